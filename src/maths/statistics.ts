@@ -1,0 +1,66 @@
+/** Statistics in constant memory. Each is undefined until there is a value. */
+
+export class Moments {
+  count = 0;
+  private sum = 0;
+  private sumOfSquares = 0;
+  private largest = -Infinity;
+
+  add(value: number | undefined): void {
+    if (value === undefined) return;
+    this.count++;
+    this.sum += value;
+    this.sumOfSquares += value * value;
+    this.largest = Math.max(this.largest, value);
+  }
+
+  get mean(): number | undefined {
+    return this.count ? this.sum / this.count : undefined;
+  }
+
+  get rms(): number | undefined {
+    return this.count ? Math.sqrt(this.sumOfSquares / this.count) : undefined;
+  }
+
+  get max(): number | undefined {
+    return this.count ? this.largest : undefined;
+  }
+
+  /** Of the mean, for independent values. */
+  get standardError(): number | undefined {
+    if (this.count < 2) return undefined;
+    const variance = (this.sumOfSquares - this.sum ** 2 / this.count) / (this.count - 1);
+    return Math.sqrt(Math.max(0, variance) / this.count);
+  }
+}
+
+const BIN_RATIO = 1.01;
+const SMALLEST = 1e-9;
+
+/** Quantiles of positive values, to within 1 %, from logarithmic bins. */
+export class Histogram {
+  private readonly bins = new Map<number, number>();
+  private count = 0;
+
+  add(value: number | undefined): void {
+    if (value === undefined) return;
+    const bin = Math.round(Math.log(Math.max(value, SMALLEST)) / Math.log(BIN_RATIO));
+    this.bins.set(bin, (this.bins.get(bin) ?? 0) + 1);
+    this.count++;
+  }
+
+  quantile(fraction: number): number | undefined {
+    let seen = 0;
+    for (const [bin, count] of [...this.bins].sort(([a], [b]) => a - b)) {
+      seen += count;
+      if (seen >= fraction * this.count) return BIN_RATIO ** bin;
+    }
+    return undefined;
+  }
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
+}
