@@ -44,3 +44,8 @@ export class RealClock implements Clock {
     };
   }
 }
+
+/** Recordings hold times to the microsecond, so a live run must use the same rounded values. */
+export function microseconds(timeS: number): number {
+  return Math.round(timeS * 1e6) / 1e6;
+}

@@ -1,0 +1,176 @@
+/** One slot on live devices, with its deadlines. */
+import {
+  concat,
+  concatWith,
+  defer,
+  EMPTY,
+  filter,
+  ignoreElements,
+  merge,
+  Observable,
+  of,
+  share,
+  takeUntil,
+  tap,
+  type Subscription,
+} from 'rxjs';
+import type { Controls, MeasuredReport, Report } from '../drivers/driver.js';
+import { baudOf, type Port } from '../drivers/port.js';
+import { wireTimeS } from '../links/open.js';
+import type { Pointing } from '../observations/beams.js';
+import type { Reading, Truth } from '../observations/observation.js';
+import type { Role } from '../site/devices.js';
+import type { Listener, Station, User } from '../site/layout.js';
+import { after, microseconds } from '../time/clock.js';
+import type { Bench, SlotOutcome } from './bench.js';
+import type { Board } from './board.js';
+import type { Command } from './command.js';
+import type { SlotClock, Tick } from './slot-clock.js';
+
+/** The share of a slot that measuring may take; the rest is for steering. */
+export const MEASURING_SHARE = 0.8;
+/** An energy such as `-101.25,`. */
+export const BYTES_PER_ENERGY = 8;
+
+/** What the loop adds to a recording, between the lines. */
+export type Marker = { readonly t: number } & (
+  | { readonly slot: number; readonly due: number; readonly missed: number }
+  | { readonly fuse: number; readonly cut: boolean }
+  | { readonly command: Command; readonly time_s: number }
+);
+
+/** What lasts from slot to slot. */
+export interface Rig {
+  readonly slotClock: SlotClock;
+  readonly board: Board;
+  readonly users: readonly User[];
+  portOf(role: Role, station?: Station): Port | undefined;
+  mark(marker: Marker): void;
+}
+
+const measured = filter((report: Report): report is MeasuredReport => report.kind === 'measured');
+
+export class LiveBench implements Bench {
+  readonly slot: number;
+  readonly timeS: number;
+  readonly unsolicited: readonly Reading[];
+  private readonly startS: number;
+  private readonly budgetS: number;
+  private readonly truth = new Map<string, Truth>();
+  private readonly truth$: Observable<never>;
+  private truthRequests?: Subscription;
+  private deadlineS: number;
+  private cut = false;
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly tick: Tick,
+  ) {
+    const { rateHz } = rig.slotClock;
+    this.slot = tick.slot;
+    this.timeS = tick.slot / rateHz;
+    this.startS = this.nowS;
+    this.budgetS = MEASURING_SHARE / rateHz;
+    this.deadlineS = this.startS + this.budgetS;
+    rig.mark({ t: this.startS, slot: tick.slot, due: tick.dueS, missed: tick.missed });
+    this.unsolicited = rig.board.takeReadings(tick, this.timeS);
+    this.truth$ = merge(
+      ...rig.users.map((user) =>
+        this.ask('truth', undefined, (controls) => controls.locate?.(user)),
+      ),
+    ).pipe(
+      tap((report) => report.kind === 'truth' && this.truth.set(report.ue, report.truth)),
+      ignoreElements(),
+      share({ resetOnComplete: false }),
+    );
+  }
+
+  listen(
+    station: Listener,
+    user: User,
+    beams: readonly number[],
+    chains: number,
+  ): Observable<MeasuredReport> {
+    const port = this.rig.portOf('array', station);
+    // A sweep may not fit in a slot at this baud rate. Better to overrun than never to acquire.
+    if (port?.health.up && beams.length > station.array.beams / 2) {
+      const replyS = wireTimeS(BYTES_PER_ENERGY * beams.length, baudOf(port.device, port.driver));
+      this.deadlineS = Math.max(this.deadlineS, this.nowS + replyS + this.budgetS / 2);
+    }
+    return this.ask('array', station, (controls) => controls.listen?.(user, beams, chains)).pipe(
+      measured,
+    );
+  }
+
+  range(station: Station, user: User): Observable<MeasuredReport> {
+    return this.ask('radio', station, (controls) => controls.range?.(user)).pipe(measured);
+  }
+
+  steer(station: Station, user: User, pointing: Pointing): Observable<unknown> {
+    return this.ask('array', station, (controls) => controls.steer?.(user, pointing)).pipe(
+      filter(({ kind }) => kind === 'steered'),
+    );
+  }
+
+  pointing(station: Station, user: User): Pointing | undefined {
+    return this.rig.board.pointing(station, user);
+  }
+
+  online(station: Station): boolean {
+    return this.rig.board.online(station);
+  }
+
+  measure(work$: Observable<never>): Observable<{ lagS: number; cut: boolean }> {
+    const askTruth$ = defer(() => {
+      this.truthRequests = this.truth$.subscribe();
+      return EMPTY;
+    });
+    const close$ = defer(() => {
+      const t = this.nowS;
+      this.rig.mark({ t, fuse: this.slot, cut: this.cut });
+      return of({ lagS: t - this.tick.dueS, cut: this.cut });
+    });
+    return concat(merge(work$, askTruth$).pipe(takeUntil(this.deadline())), close$);
+  }
+
+  settle(steering$: Observable<unknown>, spare$: Observable<unknown>): Observable<SlotOutcome> {
+    const { slotClock, board } = this.rig;
+    let latencyS: number | undefined;
+    const steered$ = steering$.pipe(tap({ complete: () => (latencyS = this.nowS - this.startS) }));
+    const outcome$ = defer(() => {
+      this.truthRequests?.unsubscribe();
+      const { missed, dueS } = this.tick;
+      const timing = { missed, cut: this.cut, jitterS: this.startS - dueS, latencyS };
+      return of({ truth: this.truth, timing, links: board.links() });
+    });
+    return merge(concat(steered$, spare$), this.truth$).pipe(
+      takeUntil(after(slotClock.clock, slotClock.nextDueS - slotClock.clock.nowS())),
+      ignoreElements(),
+      concatWith(outcome$),
+    );
+  }
+
+  private deadline(): Observable<void> {
+    const { clock } = this.rig.slotClock;
+    return new Observable((subscriber) => {
+      const check = (): void => {
+        this.cut = clock.nowS() >= this.deadlineS;
+        if (this.cut) subscriber.next();
+        else subscriber.add(clock.at(this.deadlineS, check));
+      };
+      return clock.at(this.deadlineS, check);
+    });
+  }
+
+  private ask(
+    role: Role,
+    station: Station | undefined,
+    call: (controls: Controls) => Observable<Report> | undefined,
+  ): Observable<Report> {
+    return this.rig.portOf(role, station)?.ask(call) ?? EMPTY;
+  }
+
+  private get nowS(): number {
+    return microseconds(this.rig.slotClock.clock.nowS());
+  }
+}

@@ -1,0 +1,20 @@
+/** Kinds of value that several parts of a site file share. */
+import { z } from 'zod';
+import { NAME, words } from '../protocol/words.js';
+
+/** Names travel in serial commands, CSV cells and InfluxDB tags, so they are kept plain. */
+export const name = z
+  .string({
+    error: ({ input }) => (typeof input === 'number' ? `put it in quotes: "${input}"` : undefined),
+  })
+  .regex(words(NAME), 'use 1 to 32 letters, digits, "_", "." or "-"')
+  .regex(/^[^-]/, 'must not begin with "-", which spreadsheets read as a formula');
+
+export const metres = z.number().min(-1e7).max(1e7);
+export const point = z.tuple([metres, metres], 'write it as [x, y]');
+export const positive = z.number().positive();
+export const nonNegative = z.number().nonnegative();
+
+export function formatVersion(kind: string): z.ZodLiteral<1> {
+  return z.literal(1, `write "version: 1", the only ${kind} format that this release reads`);
+}

@@ -1,0 +1,112 @@
+/** The `mock` section of a site file: the world that mock devices live in. No tracker reads it. */
+import { z } from 'zod';
+import { metres, name, nonNegative, point, positive } from './fields.js';
+
+const speed = positive.max(100).default(1.4);
+const straight = {
+  start_m: point,
+  heading_deg: z.number().default(0).describe('Anticlockwise from +x'),
+  speed_m_s: speed,
+};
+
+const motion = z.discriminatedUnion('kind', [
+  z.strictObject({
+    kind: z.literal('linear'),
+    ...straight,
+    speed_m_s: nonNegative.max(100).default(1.4),
+  }),
+  z.strictObject({
+    kind: z.literal('sinusoid'),
+    ...straight,
+    amplitude_m: nonNegative,
+    wavelength_m: positive,
+  }),
+  z.strictObject({
+    kind: z.literal('waypoints'),
+    points_m: z
+      .array(z.tuple([metres, metres, nonNegative.optional()]))
+      .min(1)
+      .max(10_000)
+      .describe('[x, y], or [x, y, seconds to stand there]'),
+    speed_m_s: speed,
+    loop: z.boolean().default(false),
+  }),
+  z.strictObject({
+    kind: z.literal('walk'),
+    centre_m: point.optional().describe('Default: in front of the stations'),
+    radius_m: positive.optional(),
+    speed_m_s: speed,
+  }),
+  z.strictObject({
+    kind: z.literal('path'),
+    file: z.string().describe('CSV of time_s,x_m,y_m, relative to the site file'),
+  }),
+]);
+
+const interval = {
+  at_s: nonNegative.default(0),
+  for_s: positive.optional().describe('Default: for ever'),
+};
+const repeat = positive.optional().describe('Repeat with this period');
+
+export const FAULT_KINDS = [
+  'unplug',
+  'reboot',
+  'silence',
+  'corrupt',
+  'cut',
+  'duplicate',
+  'late',
+  'endless',
+] as const;
+
+const fault = z.strictObject({
+  kind: z.enum(FAULT_KINDS),
+  station: name.optional().describe('Default: every device'),
+  role: z.enum(['array', 'radio']).optional().describe('Default: both'),
+  ...interval,
+  every_s: repeat,
+  probability: z.number().min(0).max(1).default(1).describe('Of each line being hit'),
+  delay_s: positive.max(60).default(0.2).describe('How late a late line is'),
+});
+
+const blockage = z.strictObject({
+  station: name.optional().describe('Default: every station'),
+  ue: name.optional().describe('Default: every user'),
+  ...interval,
+  every_s: repeat,
+});
+
+const stationErrors = z.strictObject({
+  range_offset_m: metres.default(0),
+  range_scale: positive.default(1),
+  orientation_error_deg: z.number().default(0).describe('True orientation less the stated one'),
+  drift_ppm: z.number().min(-1000).max(1000).optional().describe('Default: drawn at random'),
+});
+
+export const mockSchema = z.strictObject({
+  seed: z.int().nonnegative().default(1),
+  tx_power_dbm: z.number().min(-100).max(100).default(10),
+  ranging_snr_db: z.number().default(10).describe('The least SNR at which ranging is answered'),
+  range_noise_m: nonNegative.default(0.03).describe('Standard deviation'),
+  drift_ppm: nonNegative.max(1000).default(5).describe('Each clock is off by up to this much'),
+  reply_delay_s: positive.max(1).default(50e-6).describe('The user’s time from t2 to t3'),
+  reflections: z.int().min(0).max(8).default(0).describe('Weak paths for each station and user'),
+  reflection_loss_db: nonNegative.default(20),
+  blockage_loss_db: nonNegative.default(60),
+  shift_m: nonNegative.default(0).describe('Each run shifts the paths by up to this in x and y'),
+  pace: z.boolean().default(false).describe('Carry bytes no faster than the baud rate'),
+  motions: z.record(name, motion).default({}).describe('By user. Default: an endless walk'),
+  errors: z.record(name, stationErrors).default({}).describe('By station: what calibration is for'),
+  obstacles_m: z
+    .array(z.array(point).min(2).max(100))
+    .max(100)
+    .default([])
+    .describe('Walls, each a list of corners'),
+  blockages: z.array(blockage).max(1000).default([]),
+  faults: z.array(fault).max(1000).default([]),
+});
+
+export type MotionSettings = z.output<typeof motion>;
+export type Fault = z.output<typeof fault>;
+export type Blockage = z.output<typeof blockage>;

@@ -1,0 +1,78 @@
+/** The rules of a site that span several keys. */
+import { siteShape, type Site } from './schema.js';
+
+type Path = (string | number)[];
+type Problem = [path: Path, message: string];
+
+export const siteSchema = siteShape.superRefine((site, context) => {
+  for (const [path, message] of [
+    ...repeatedIds(site),
+    ...portClashes(site),
+    ...tooFewChains(site),
+    ...unknownNames(site),
+  ]) {
+    context.addIssue({ code: 'custom', path, message });
+  }
+});
+
+function* repeatedIds(site: Site): Iterable<Problem> {
+  for (const list of ['stations', 'ues'] as const) {
+    const ids = site[list].map(({ id }) => id);
+    for (const [i, id] of ids.entries()) {
+      if (ids.indexOf(id) < i) yield [[list, i, 'id'], `"${id}" is taken; give each its own id`];
+    }
+  }
+}
+
+function* portClashes(site: Site): Iterable<Problem> {
+  const owners = new Map([[site.truth?.port, 'truth']]);
+  for (const [i, { id, array, radio }] of site.stations.entries()) {
+    for (const [role, settings] of Object.entries({ array, radio })) {
+      const owner = settings?.port && owners.get(settings.port);
+      if (owner) {
+        yield [
+          ['stations', i, role, 'port'],
+          `${owner} has this port; only a station's own array and radio can share one`,
+        ];
+      }
+    }
+    owners.set(array?.port, id).set(radio?.port, id);
+    if (!array?.port || array.port !== radio?.port) continue;
+    for (const key of ['driver', 'baud', 'device_id'] as const) {
+      if (radio[key] !== undefined && array[key] !== undefined && radio[key] !== array[key]) {
+        yield [['stations', i, 'radio', key], `must equal the array's, since they share a port`];
+      }
+    }
+  }
+}
+
+function* tooFewChains({ stations, ues }: Site): Iterable<Problem> {
+  for (const [i, { array }] of stations.entries()) {
+    if (array?.steering !== 'mechanical' && (array?.rf_chains ?? Infinity) < ues.length) {
+      yield [
+        ['stations', i, 'array', 'rf_chains'],
+        `each user needs a chain; give ${ues.length} or list fewer users`,
+      ];
+    }
+  }
+}
+
+function* unknownNames({ stations, ues, mock }: Site): Iterable<Problem> {
+  function* check(path: Path, id: string | undefined, known: { id: string }[]): Iterable<Problem> {
+    const ids = known.map((item) => item.id);
+    if (id !== undefined && !ids.includes(id)) {
+      yield [['mock', ...path], `"${id}" is not in the site; use one of ${ids.join(', ')}`];
+    }
+  }
+  for (const id of Object.keys(mock.motions)) yield* check(['motions', id], id, ues);
+  for (const id of Object.keys(mock.errors)) yield* check(['errors', id], id, stations);
+  for (const [i, { ue }] of mock.blockages.entries()) yield* check(['blockages', i, 'ue'], ue, ues);
+  for (const list of ['blockages', 'faults'] as const) {
+    for (const [i, { station, for_s = Infinity, every_s }] of mock[list].entries()) {
+      yield* check([list, i, 'station'], station, stations);
+      if (every_s !== undefined && for_s >= every_s) {
+        yield [['mock', list, i, 'every_s'], 'needs a for_s that is shorter'];
+      }
+    }
+  }
+}

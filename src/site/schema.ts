@@ -1,0 +1,102 @@
+/** The site file, version 1. The descriptions reach editors through config/site.schema.json. */
+import { z } from 'zod';
+import { formatVersion, metres, name, nonNegative, positive } from './fields.js';
+import { mockSchema } from './mock-schema.js';
+
+export const MAX_RATE_HZ = 10_000;
+
+const connection = {
+  port: z
+    .string()
+    .min(1)
+    .refine(
+      (port) =>
+        !port.includes('://') || (/^tcp:\/\/[^\s/@]+:\d{1,5}\/?$/.test(port) && URL.canParse(port)),
+      'write a network port as tcp://HOST:PORT, with no user or password',
+    )
+    .optional()
+    .describe('A serial port, usb:SERIAL_NUMBER or tcp://HOST:PORT'),
+  baud: z.int().min(50).optional().describe('Default: the driver’s, 115200 for beamlock'),
+  driver: z.string().min(1).default('beamlock').describe('A built-in driver, or a module’s path'),
+  device_id: name.optional().describe('The id that the device must give. Default: the station’s'),
+  options: z.record(z.string(), z.json()).default({}).describe('For the driver'),
+};
+
+const array = z.strictObject({
+  beams: z.int().min(2).max(4096).default(256),
+  rf_chains: z.int().min(1).max(64).optional().describe('Default: one for each user, at least 2'),
+  steering: z
+    .enum(['switched', 'continuous', 'mechanical'])
+    .default('switched')
+    .describe('A lens, a phased array, or a horn that is turned and does not listen'),
+  beamwidth_deg: positive.max(180).optional().describe('Default: 180 / beams'),
+  noise_floor_dbm: z
+    .number()
+    .min(-300)
+    .max(300)
+    .optional()
+    .describe('In one beam. Default: thermal noise'),
+  settle_s: nonNegative.max(10).default(0).describe('From a steering command to its effect'),
+  ...connection,
+});
+
+const radio = z.strictObject({
+  tick_s: positive.max(1e-3).default(1e-12),
+  counter_bits: z.int().min(8).max(64).default(48),
+  ...connection,
+});
+
+const station = z.strictObject({
+  id: name,
+  position_m: z.tuple([metres, metres, metres.optional()], 'write it as [x, y] or [x, y, z]'),
+  orientation_deg: z.number().default(0).describe('Boresight, anticlockwise from +x'),
+  array: array.optional(),
+  radio: radio.optional(),
+});
+
+const ue = z.strictObject({
+  id: name,
+  height_m: metres.default(0).describe('Counts against stations that have a z'),
+});
+
+const tracking = z.strictObject({
+  support_beams: z.int().min(1).max(256).default(16).describe('The paper’s window, V'),
+  detect_snr_db: z.number().default(9).describe('Below this a beam holds only noise'),
+  max_range_m: positive.default(1000).describe('Longer and negative ranges are not tracked'),
+  coast_s: positive.default(2).describe('How long adaptive keeps a user whom nobody hears'),
+  handover_margin_db: nonNegative.default(3),
+  handover_dwell_s: nonNegative.default(1),
+  record_beams: z.int().min(0).max(4096).default(0).describe('Also record this wide a window'),
+});
+
+const air = z.strictObject({
+  frequency_hz: positive.default(275e9),
+  bandwidth_hz: positive.default(40e6),
+  temperature_k: z.number().min(200).max(400).default(296),
+  pressure_pa: positive.default(101_325),
+  humidity_pct: z.number().min(0).max(100).default(50),
+  absorption_db_km: nonNegative.optional().describe('Needed by mocks outside 275 to 400 GHz'),
+});
+
+export const siteShape = z.strictObject({
+  version: formatVersion('site'),
+  rate_hz: z.number().min(0.001).max(MAX_RATE_HZ).default(20).describe('Slots a second'),
+  tracker: z.string().min(1).default('adaptive').describe('A built-in tracker, or a module’s path'),
+  stations: z.array(station).min(1, 'list at least one station').max(256),
+  ues: z
+    .array(ue)
+    .min(1, 'list at least one user')
+    .max(64)
+    .prefault([{ id: 'ue1' }]),
+  truth: z.strictObject(connection).optional().describe('Motion capture, for the metrics alone'),
+  tracking: tracking.prefault({}),
+  air: air.prefault({}),
+  experiment: z.strictObject({ slots: z.int().min(1).max(100_000).default(100) }).prefault({}),
+  mock: mockSchema.prefault({}),
+});
+
+/** A site file with every default filled in. */
+export type Site = z.output<typeof siteShape>;
+export type SiteInput = z.input<typeof siteShape>;
+export type StationSettings = Site['stations'][number];
+export type ConnectionSettings = NonNullable<Site['truth']>;

@@ -1,0 +1,141 @@
+/** The life of one user's track: begun, updated, doubted, lost. */
+import { difference } from '../../maths/geometry.js';
+import { ellipse, inverse, plus, quadratic } from '../../maths/symmetric.js';
+import type { Observation } from '../../observations/observation.js';
+import type { Layout, User } from '../../site/layout.js';
+import type { Estimate } from '../tracker.js';
+import type { Place } from './belief.js';
+import { firstFix, MAX_SIGMA_M, ownFix } from './first-fix.js';
+import type { Measurement } from './measurement.js';
+import { MotionFilter } from './motion-filter.js';
+import { broughtForward, Sensors } from './sensors.js';
+import { fit, solve, type Solution } from './solve.js';
+
+/** A first fix may join measurements of different times; the user is taken to move this fast. */
+const UNKNOWN_SPEED_M_S = 1;
+/** A range that drift may have moved further than this does not begin a track. */
+const MAX_DRIFT_SIGMA_M = 0.25;
+/** The track is questioned once it has refused more than it took for this long and this often. */
+const DOUBT_S = 0.25;
+const DOUBT_UPDATES = 3;
+/** Places this many variances apart are different places. */
+const JUMP = 100;
+
+export class Track {
+  private readonly sensors: Sensors;
+  /** The newest angle and range of each station. */
+  private readonly recent = new Map<string, Measurement>();
+  private filter?: MotionFilter;
+  private forecast?: MotionFilter;
+  private doubt?: { sinceS: number; weight: number };
+  /** When a measurement was last accepted. */
+  heardS = -Infinity;
+
+  constructor(
+    private readonly layout: Layout,
+    user: User,
+  ) {
+    this.sensors = new Sensors(layout, user);
+  }
+
+  /** Where the user is thought to be, given what a slot has `seen` so far. Changes nothing. */
+  expect(timeS: number, seen: readonly Observation[]): Place | undefined {
+    const prior = this.predicted(timeS)?.belief;
+    const measurements = this.sensors.measurements(seen);
+    if (!prior) return firstFix(measurements);
+    return measurements.length
+      ? fit(prior, measurements, ownFix(measurements) ?? prior.position)
+      : prior;
+  }
+
+  update(timeS: number, observations: readonly Observation[]): Estimate {
+    const measurements = this.sensors.measurements(observations);
+    this.remember(observations, measurements);
+    const predicted = this.predicted(timeS);
+    const solution = predicted
+      ? this.follow(predicted, measurements)
+      : this.begin(timeS, this.freshFix(timeS));
+    if (solution?.used.length) this.heardS = timeS;
+    if (timeS - this.heardS > this.layout.tracking.coast_s) this.filter = undefined;
+    this.forecast = undefined;
+
+    if (!this.filter || !solution) return { stations: [] };
+    const { position, velocity, covariance } = this.filter.belief;
+    return {
+      position,
+      velocity,
+      covariance,
+      stations: [...new Set(solution.used.map(({ station }) => station))],
+    };
+  }
+
+  private predicted(timeS: number): MotionFilter | undefined {
+    if (this.forecast?.timeS !== timeS) this.forecast = this.filter?.predict(timeS);
+    const { forecast } = this;
+    return forecast && ellipse(forecast.belief.covariance).major < MAX_SIGMA_M
+      ? forecast
+      : undefined;
+  }
+
+  private begin(timeS: number, fix: Solution | undefined): Solution | undefined {
+    this.filter = fix && MotionFilter.start(timeS, fix);
+    this.doubt = undefined;
+    return fix;
+  }
+
+  private follow(predicted: MotionFilter, measured: readonly Measurement[]): Solution | undefined {
+    const { timeS, belief } = predicted;
+    const measurements = measured.map((measurement) => broughtForward(measurement, timeS, belief));
+    const solution = solve(belief, measurements, ownFix(measurements));
+    const jumped = apart(solution, belief);
+    if (this.doubts(timeS, measurements.length, solution.used.length) || jumped) {
+      const fix = this.freshFix(timeS);
+      if (fix && apart(fix, belief)) return this.begin(timeS, fix);
+    }
+    this.sensors.learn(measurements, solution);
+    this.filter = solution.used.length ? predicted.update(solution.evidence) : predicted;
+    return solution;
+  }
+
+  /** Refusals add to the doubt; twice as many acceptances take it away. */
+  private doubts(timeS: number, offered: number, accepted: number): boolean {
+    if (offered === 0) return false;
+    const change = (offered - 1.5 * accepted) / offered;
+    const weight = Math.min(2 * DOUBT_UPDATES, (this.doubt?.weight ?? 0) + change);
+    this.doubt = weight > 0 ? { sinceS: this.doubt?.sinceS ?? timeS, weight } : undefined;
+    return weight >= DOUBT_UPDATES && timeS - (this.doubt?.sinceS ?? timeS) >= DOUBT_S;
+  }
+
+  private remember(
+    observations: readonly Observation[],
+    measurements: readonly Measurement[],
+  ): void {
+    for (const measurement of measurements) {
+      const { kind, station, value } = measurement;
+      const unsettled = ({ rangeM, driftSigmaM = 0 }: Observation): boolean =>
+        driftSigmaM > MAX_DRIFT_SIGMA_M && rangeM === value;
+      if (!observations.some(unsettled)) this.recent.set(kind + station, measurement);
+    }
+  }
+
+  private freshFix(timeS: number): Solution | undefined {
+    const recent = [...this.recent.values()].filter(
+      (each) =>
+        each.timeS > this.heardS - DOUBT_S && timeS - each.timeS < this.layout.tracking.coast_s,
+    );
+    const reachM = Math.max(1, ...recent.map(({ kind, value }) => (kind === 'range' ? value : 0)));
+    return firstFix(
+      recent.map((measurement) => {
+        const movedM = UNKNOWN_SPEED_M_S * (timeS - measurement.timeS);
+        const moved = measurement.kind === 'range' ? movedM : movedM / reachM;
+        return { ...measurement, variance: measurement.variance + moved ** 2 };
+      }),
+    );
+  }
+}
+
+function apart(a: Place, b: Place): boolean {
+  return (
+    quadratic(inverse(plus(a.covariance, b.covariance)), difference(a.position, b.position)) > JUMP
+  );
+}

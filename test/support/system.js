@@ -1,0 +1,29 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export function isInstalled(program) {
+  return spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0;
+}
+
+/** In a `describe`: skips the suite, saying why, unless the programs are there. CI forbids skips. */
+export function needs(...programs) {
+  before(function () {
+    const missing = programs.filter((program) => !isInstalled(program));
+    if (missing.length === 0) return;
+    console.log(`    SKIPPED: needs ${missing.join(', ')}`);
+    this.skip();
+  });
+}
+
+let root;
+
+/** A new empty folder, removed when the tests end. */
+export function scratch() {
+  if (!root) {
+    root = mkdtempSync(join(tmpdir(), 'beamlock-test-'));
+    process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+  }
+  return mkdtempSync(join(root, 'case-'));
+}
