@@ -1,0 +1,80 @@
+/** A recording or a measurement table, opened alike. Each method reads it anew from the start. */
+import { Receiver } from '../drivers/receiver.js';
+import { BeamlockError } from '../errors.js';
+import type { Moment } from '../observations/observation.js';
+import { isRecording, RecordingFile } from '../recording/file.js';
+import type { Header } from '../recording/format.js';
+import { Playback, type RecordedSlot } from '../recording/playback.js';
+import { momentOf } from '../recording/recorded-bench.js';
+import { layoutOf } from '../site/layout.js';
+import { loadSite } from '../site/load.js';
+import type { Site, SiteInput } from '../site/schema.js';
+import { Table } from '../tables/table.js';
+import { loadDrivers } from './plugins.js';
+
+export interface LogOptions {
+  /** A table needs one. For a recording it replaces the recorded one. */
+  readonly site?: string | SiteInput;
+  /** A table's own name for each of our columns. */
+  readonly map?: Readonly<Record<string, string>>;
+}
+
+export interface Log {
+  readonly site: Site;
+  /** Progress from 0 to 1, and the lines that could not be used. */
+  readonly reader: Pick<Table, 'progress' | 'skipped'>;
+  /** In batches. */
+  moments(): AsyncIterable<readonly Moment[]>;
+  /** Absent for a table. */
+  readonly recording?: { readonly header: Header; slots(): AsyncIterable<readonly RecordedSlot[]> };
+}
+
+export async function openLog(path: string, options: LogOptions = {}): Promise<Log> {
+  const site = options.site === undefined ? undefined : loadSite(options.site);
+  const columns = new Map(Object.entries(options.map ?? {}));
+  if (await isRecording(path)) {
+    if (columns.size > 0)
+      throw new BeamlockError('BAD_ARGUMENT', `${path} is a recording; --map is for tables`);
+    return openRecording(path, site);
+  }
+  if (!site)
+    throw new BeamlockError(
+      'BAD_ARGUMENT',
+      `${path} is not a recording, and a table needs --site to say where the stations are`,
+    );
+  const table = new Table(path, layoutOf(site), columns);
+  return { site, reader: table, moments: () => table.moments() };
+}
+
+async function openRecording(path: string, replacement?: Site): Promise<Log> {
+  const file = new RecordingFile(path);
+  const header = await file.header();
+  const recorded = header.site;
+  const drivers = await loadDrivers(recorded);
+  const site = replacement
+    ? { ...replacement, rate_hz: recorded.rate_hz, tracker: recorded.tracker }
+    : recorded;
+  for (const list of ['stations', 'ues'] as const) {
+    const ids = recorded[list].map(({ id }) => id);
+    const stranger = site[list].find(({ id }) => !ids.includes(id));
+    if (stranger)
+      throw new BeamlockError(
+        'BAD_SITE',
+        `${list}: ${path} has no "${stranger.id}", only ${ids.join(', ')}`,
+      );
+  }
+
+  async function* slots(): AsyncIterable<RecordedSlot[]> {
+    const receivers = drivers.map(({ device, driver }) => new Receiver(device, driver));
+    const playback = new Playback(layoutOf(recorded), recorded.rate_hz, receivers);
+    for await (const entries of file.entries()) {
+      yield entries.map((entry) => playback.take(entry)).filter((slot) => slot !== undefined);
+    }
+    const last = playback.end();
+    if (last) yield [last];
+  }
+  async function* moments(): AsyncIterable<Moment[]> {
+    for await (const batch of slots()) yield batch.map(momentOf);
+  }
+  return { site, reader: file, moments, recording: { header, slots } };
+}

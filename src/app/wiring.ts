@@ -1,0 +1,58 @@
+/** What the ports of a run lead to: the site's devices, or mocks. */
+import type { Driver } from '../drivers/driver.js';
+import { baudOf } from '../drivers/port.js';
+import { BeamlockError } from '../errors.js';
+import { transportFor } from '../links/open.js';
+import type { Transport } from '../links/transport.js';
+import { memoryTransport } from '../mock/hosts/memory.js';
+import { mockedSite, MockLab } from '../mock/mock-lab.js';
+import { loadScenario } from '../mock/scenario.js';
+import type { Device } from '../site/devices.js';
+import type { Site } from '../site/schema.js';
+import type { Clock } from '../time/clock.js';
+import { hostLab } from './mocks.js';
+
+export interface Wiring {
+  readonly site: Site;
+  readonly lab?: MockLab;
+  transport(device: Device, driver: Driver): Transport;
+  stop(): void;
+}
+
+function realTransport(device: Device, driver: Driver): Transport {
+  if (device.port === undefined)
+    throw new BeamlockError(
+      'BAD_SITE',
+      `${device.name} has no port; add one to the site file, or use --mock`,
+    );
+  return transportFor(device.port, baudOf(device, driver));
+}
+
+export function wireDevices(site: Site): Wiring {
+  return { site, transport: realTransport, stop: () => undefined };
+}
+
+export function wireInMemory(lab: MockLab, clock: Clock): Wiring {
+  const transports = new Map(
+    lab.mocks.map((mock) => [mock.device.name, memoryTransport(mock, clock)]),
+  );
+  return {
+    site: lab.world.site,
+    lab,
+    transport: ({ name }) => transports.get(name) as Transport,
+    stop: () => lab.stop(),
+  };
+}
+
+/** On pseudo-terminals, or in memory where there are none. */
+export async function wireMocks(site: Site, clock: Clock): Promise<Wiring> {
+  const scenario = await loadScenario(mockedSite(site));
+  const lab = new MockLab(scenario, clock);
+  try {
+    const mocks = await hostLab(lab, { stableNames: true });
+    return { site: mocks.site, lab, transport: realTransport, stop: () => mocks.stop() };
+  } catch (error) {
+    if (!(error instanceof BeamlockError) || error.code !== 'PORT_FAILED') throw error;
+    return wireInMemory(new MockLab(scenario, clock), clock);
+  }
+}

@@ -1,0 +1,42 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { BeamlockError } from '../errors.js';
+import { addMockCommand } from './mock.js';
+import { addReplayCommand } from './replay.js';
+import { addRunCommand } from './run.js';
+import { log } from './terminal.js';
+
+const { version, description } = createRequire(import.meta.url)('../../package.json') as {
+  version: string;
+  description: string;
+};
+
+const program = new Command('beamlock')
+  .description(description)
+  .version(version)
+  .showHelpAfterError('Add --help for the usage.')
+  .addHelpText(
+    'after',
+    '\nExit status: 0 on success, 2 on a wrong call, site or input file, 1 on any other failure.',
+  )
+  .exitOverride();
+addRunCommand(program);
+addMockCommand(program);
+addReplayCommand(program);
+
+// A closed pipe, as after `| head`, must not end a run with its beams unparked.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof BeamlockError) {
+    log(`error: ${error.message}`);
+    process.exitCode = error.exitStatus;
+  } else {
+    throw error;
+  }
+}

@@ -1,0 +1,51 @@
+/** The status line and the closing summary. */
+import type { Summary } from '../app/results.js';
+import { BeamlockError } from '../errors.js';
+import type { Slot } from '../metrics/score.js';
+import { print } from './terminal.js';
+
+export function statusLine({ timeS, users, scores }: Slot): string {
+  const parts = users.map(({ ue, estimate: { position }, stations }) => {
+    const errorM = scores.get(ue)?.errorM;
+    const locked = stations.filter(({ state }) => state === 'locked').length;
+    return [
+      position
+        ? `${ue} at (${position.x.toFixed(2)}, ${position.y.toFixed(2)}) m`
+        : `${ue} not located`,
+      `${locked}/${stations.length} locked`,
+      ...(errorM === undefined ? [] : [`error ${(100 * errorM).toFixed(1)} cm`]),
+    ].join(', ');
+  });
+  return [`${timeS.toFixed(1)} s`, ...parts].join(' | ');
+}
+
+export function figure(value: number): string {
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(4)));
+}
+
+/** Prints the figures under their names in summary.json, and fails if a file is not whole. */
+export function presentSummary(summary: Summary, folder: string): void {
+  const { run, tracker, source, links = {}, influx, notes, failed_files } = summary;
+  const rows = Object.entries(summary).flatMap(([key, value]) =>
+    typeof value === 'number' && key !== 'version' ? [[key, figure(value)]] : [],
+  );
+  for (const [device, { up, ...counts }] of Object.entries(links)) {
+    const troubles = Object.entries(counts).flatMap(([key, count]) =>
+      count ? [`${String(count)} ${key}`] : [],
+    );
+    if (!up) troubles.unshift('DOWN');
+    if (troubles.length > 0) rows.push([device, troubles.join(', ')]);
+  }
+  if (influx) {
+    rows.push([
+      'influx',
+      `${influx.written} points written, ${influx.waiting} waiting, ${influx.dropped} dropped, ${influx.rejected} rejected`,
+    ]);
+  }
+  print(`Run ${run}: ${tracker} on ${source}`);
+  for (const [key = '', value = ''] of rows) print(`  ${key.padEnd(22)}${value}`);
+  for (const note of notes) print(note);
+  print(`Results are in ${folder}`);
+  if (failed_files)
+    throw new BeamlockError('WRITE_FAILED', `not written whole: ${failed_files.join(', ')}`);
+}

@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import { openTestbed, type TestbedOptions } from '../app/testbed.js';
+import { defaultFolder, newRunId } from '../outputs/folder.js';
+import { MAX_RATE_HZ } from '../site/schema.js';
+import { numberFrom, option, wholeFrom } from './options.js';
+import { presentSummary, statusLine } from './present.js';
+import { log, showStatus, stopSignal } from './terminal.js';
+
+interface RunFlags extends TestbedOptions {
+  rate?: number;
+}
+
+export function addRunCommand(program: Command): void {
+  program
+    .command('run')
+    .description('track through the site’s devices, record every line, and write the results')
+    .argument('<site>', 'site file')
+    .option('--mock', 'use mock devices in place of the site’s ports')
+    .addOption(option.tracker())
+    .option('--rate <hz>', 'slots a second (default: the site’s)', numberFrom(0.001, MAX_RATE_HZ))
+    .option('--slots <n>', 'stop after this many slots (default: at Ctrl-C)', wholeFrom(1))
+    .addOption(option.seed())
+    .addOption(option.influx())
+    .addOption(option.calibration())
+    .addOption(option.out())
+    .action(run);
+}
+
+async function run(site: string, flags: RunFlags): Promise<void> {
+  const signal = stopSignal();
+  const id = newRunId();
+  const out = flags.out ?? defaultFolder(id);
+  const testbed = await openTestbed(site, { ...flags, rateHz: flags.rate, run: id, out });
+  log(
+    `Tracking with ${testbed.tracker} at ${testbed.site.rate_hz} slots a second, into ${out}. Ctrl-C stops.`,
+  );
+  testbed.events$.subscribe(({ timeS, trouble, message }) =>
+    log(`${timeS.toFixed(2).padStart(8)} s  ${trouble ? 'warning: ' : ''}${message}`),
+  );
+  testbed.slots$.subscribe((slot) => showStatus(() => statusLine(slot)));
+
+  const stop = (): void => void testbed.stop().catch(() => undefined);
+  if (signal.aborted) stop();
+  signal.addEventListener('abort', stop);
+  presentSummary(await testbed.finished, out);
+}

@@ -1,0 +1,43 @@
+/** Progress and logs on stderr, results on stdout, and signals. */
+
+const REDRAW_MS = 200;
+/** Where stderr is a file, status lines pile up, so they are rare. */
+const LOG_STATUS_MS = 5000;
+const CLEAR_LINE = '\r\x1b[K';
+
+let shownMs = performance.now();
+
+/** Devices and files can put control characters into messages. */
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, '?');
+}
+
+export function clearStatus(): void {
+  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+}
+
+export function log(message: string): void {
+  clearStatus();
+  process.stderr.write(`${printable(message)}\n`);
+}
+
+export function print(text: string): void {
+  clearStatus();
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+/** Cheap to call for every slot: `describe` runs only when the line is due. */
+export function showStatus(describe: () => string): void {
+  const { isTTY, columns } = process.stderr;
+  if (performance.now() - shownMs < (isTTY ? REDRAW_MS : LOG_STATUS_MS)) return;
+  shownMs = performance.now();
+  if (isTTY) process.stderr.write(CLEAR_LINE + describe().slice(0, (columns || 80) - 1));
+  else log(describe());
+}
+
+/** Aborts on SIGINT or SIGTERM. Repeats are ignored: npm passes on a Ctrl-C that arrived already. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => controller.abort());
+  return controller.signal;
+}

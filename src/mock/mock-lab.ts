@@ -1,0 +1,73 @@
+/** A whole site of mock devices round one world. */
+import { BUILT_IN_DRIVERS } from '../drivers/built-in.js';
+import { BeamlockError } from '../errors.js';
+import { devicesOf } from '../site/devices.js';
+import { isModulePath } from '../site/load.js';
+import type { Site } from '../site/schema.js';
+import type { Clock } from '../time/clock.js';
+import { MOCK_FIRMWARE } from './built-in.js';
+import { MockDevice } from './mock-device.js';
+import type { Scenario } from './scenario.js';
+import { World } from './world.js';
+
+/** The site as mocks serve it: with a truth device, and the beamlock protocol for a lab's own drivers. */
+export function mockedSite(original: Site): Site {
+  const site = structuredClone(original);
+  site.truth ??= { driver: 'beamlock', options: {} };
+  for (const settings of [
+    site.truth,
+    ...site.stations.flatMap(({ array, radio }) => [array, radio]),
+  ]) {
+    if (settings && isModulePath(settings.driver)) settings.driver = 'beamlock';
+  }
+  return site;
+}
+
+export class MockLab {
+  readonly world: World;
+  readonly mocks: readonly MockDevice[];
+
+  /** The scenario's site must be a `mockedSite`. */
+  constructor(scenario: Scenario, clock: Clock, seed = String(scenario.site.mock.seed)) {
+    this.world = new World(scenario, seed);
+    const parts = devicesOf(scenario.site).map((device) => {
+      const firmware = MOCK_FIRMWARE.get(device.driver);
+      const driver = BUILT_IN_DRIVERS.get(device.driver);
+      if (!firmware || !driver) {
+        throw new BeamlockError(
+          'BAD_SITE',
+          `${device.name}: there is no mock of driver "${device.driver}"; use one of ${[...MOCK_FIRMWARE.keys()].join(', ')}`,
+        );
+      }
+      return { device, firmware, baud: device.baud ?? driver.baud };
+    });
+    this.mocks = parts.map(
+      ({ device, firmware, baud }) => new MockDevice(device, firmware, this.world, clock, baud),
+    );
+  }
+
+  block(station: string, blocked: boolean): void {
+    this.mocksOf(station);
+    if (blocked) this.world.blocked.add(station);
+    else this.world.blocked.delete(station);
+  }
+
+  plug(station: string, plugged: boolean): void {
+    for (const mock of this.mocksOf(station)) mock.plug(plugged);
+  }
+
+  isPlugged(station: string): boolean {
+    return this.mocksOf(station).every(({ plugged$ }) => plugged$.value);
+  }
+
+  stop(): void {
+    for (const mock of this.mocks) mock.stop();
+  }
+
+  private mocksOf(station: string): MockDevice[] {
+    if (!this.world.site.stations.some(({ id }) => id === station)) {
+      throw new BeamlockError('BAD_ARGUMENT', `the site has no station "${station}"`);
+    }
+    return this.mocks.filter(({ device }) => device.station?.id === station);
+  }
+}
