@@ -3,7 +3,7 @@ import { BeamlockError } from '../errors.js';
 import { trackMoment } from '../loop/moment.js';
 import { Pipeline } from '../loop/pipeline.js';
 import type { SlotReport } from '../loop/report.js';
-import { runSlot } from '../loop/slot.js';
+import { runSlotNow } from '../loop/slot-now.js';
 import type { RecordedSlot } from '../recording/playback.js';
 import { RecordedBench, type Wants } from '../recording/recorded-bench.js';
 import { loadCalibration } from '../site/calibration.js';
@@ -99,13 +99,6 @@ function trackRecorded(pipeline: Pipeline, recorded: RecordedSlot, wants?: Wants
     ...recorded.events,
     ...recorded.commands.map(({ command, timeS }) => pipeline.apply(command, timeS)),
   ];
-  // A recorded bench answers at once, so the slot has ended when `subscribe` returns.
-  const outcome: { report?: SlotReport; error?: unknown } = {};
-  runSlot(pipeline, new RecordedBench(recorded, wants)).subscribe({
-    next: (report) => (outcome.report = report),
-    error: (error: unknown) => (outcome.error = error),
-  });
-  const { report, error } = outcome;
-  if (!report) throw error;
+  const report = runSlotNow(pipeline, new RecordedBench(recorded, wants));
   return earlier.length ? { ...report, events: [...earlier, ...report.events] } : report;
 }

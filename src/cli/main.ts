@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { BeamlockError } from '../errors.js';
+import { addExperimentCommand } from './experiment.js';
 import { addMockCommand } from './mock.js';
 import { addReplayCommand } from './replay.js';
 import { addRunCommand } from './run.js';
@@ -23,6 +24,7 @@ const program = new Command('beamlock')
   .exitOverride();
 addRunCommand(program);
 addMockCommand(program);
+addExperimentCommand(program);
 addReplayCommand(program);
 
 // A closed pipe, as after `| head`, must not end a run with its beams unparked.

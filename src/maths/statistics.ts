@@ -42,20 +42,23 @@ export class Histogram {
   private readonly bins = new Map<number, number>();
   private count = 0;
 
-  add(value: number | undefined): void {
+  add(value: number | undefined, count = 1): void {
     if (value === undefined) return;
     const bin = Math.round(Math.log(Math.max(value, SMALLEST)) / Math.log(BIN_RATIO));
-    this.bins.set(bin, (this.bins.get(bin) ?? 0) + 1);
-    this.count++;
+    this.bins.set(bin, (this.bins.get(bin) ?? 0) + count);
+    this.count += count;
+  }
+
+  /** Each occupied bin's value and count, rising. */
+  entries(): [value: number, count: number][] {
+    return [...this.bins]
+      .sort(([a], [b]) => a - b)
+      .map(([bin, count]) => [BIN_RATIO ** bin, count]);
   }
 
   quantile(fraction: number): number | undefined {
     let seen = 0;
-    for (const [bin, count] of [...this.bins].sort(([a], [b]) => a - b)) {
-      seen += count;
-      if (seen >= fraction * this.count) return BIN_RATIO ** bin;
-    }
-    return undefined;
+    return this.entries().find(([, count]) => (seen += count) >= fraction * this.count)?.[0];
   }
 }
 

@@ -50,7 +50,7 @@ export class Tally {
   readonly errorsM = new Histogram();
   private readonly latencyMs = new Histogram();
   private readonly jitterMs = new Histogram();
-  private readonly counts = {
+  readonly counts = {
     slots: 0,
     missed_slots: 0,
     cut_slots: 0,

@@ -149,7 +149,7 @@ export class World {
     return range_scale * this.trueRangeM(station, user, timeS) + range_offset_m;
   }
 
-  private directRay(station: Station, user: User, timeS: number): Ray {
+  directRay(station: Station, user: User, timeS: number): Ray {
     const { mock, air } = this.site;
     const turnedRad = radians(mock.errors[station.id]?.orientation_error_deg ?? 0);
     const rangeM = Math.max(NEAREST_M, this.trueRangeM(station, user, timeS));
@@ -162,7 +162,7 @@ export class World {
     };
   }
 
-  private isHidden({ id, position }: Station, user: User, timeS: number): boolean {
+  isHidden({ id, position }: Station, user: User, timeS: number): boolean {
     return (
       this.blocked.has(id) ||
       this.site.mock.blockages.some(

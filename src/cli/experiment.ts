@@ -1,0 +1,91 @@
+import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
+import {
+  DEFAULT_RUNS,
+  MAX_RUNS,
+  runExperiment,
+  type ExperimentOptions,
+  type ExperimentSummary,
+} from '../app/experiment.js';
+import { defaultFolder, newRunId } from '../outputs/folder.js';
+import { numberFrom, option, wholeFrom } from './options.js';
+import { figure } from './present.js';
+import { print, showStatus } from './terminal.js';
+import { enforce, requireOption, type Threshold } from './thresholds.js';
+
+const COLUMNS = [
+  'deafness_pct',
+  'success_pct',
+  'pilots_per_slot',
+  'position_rmse_m',
+  'pointing_loss_db',
+] as const;
+
+interface ExperimentFlags extends ExperimentOptions {
+  rangeNoise?: number;
+  require?: Threshold[];
+}
+
+export function addExperimentCommand(program: Command): void {
+  program
+    .command('experiment')
+    .description('compare trackers by seeded Monte Carlo in virtual time')
+    .argument('<site>', 'site file')
+    .option('--runs <n>', 'runs of each tracker', wholeFrom(1, MAX_RUNS), DEFAULT_RUNS)
+    .addOption(option.seed())
+    .option('--trackers <a,b>', 'names or module paths (default: the built-in four)', (list) =>
+      list.split(',').map((name) => name.trim()),
+    )
+    .option(
+      '--range-noise <m>',
+      'standard deviation of the mock radios’ ranges',
+      numberFrom(0, 1000),
+    )
+    .option(
+      '--path <csv>',
+      'time_s,x_m,y_m: replaces the first user’s motion and sets the runs’ length',
+    )
+    .option(
+      '--workers <n>',
+      'processes to use; the results do not depend on it',
+      wholeFrom(1, 256),
+      Math.min(8, availableParallelism()),
+    )
+    .addOption(requireOption())
+    .addOption(option.out())
+    .action(run);
+}
+
+async function run(site: string, flags: ExperimentFlags): Promise<void> {
+  const out = flags.out ?? defaultFolder(newRunId());
+  const onProgress = (progress: number): void =>
+    showStatus(() => `${(100 * progress).toFixed(0)} % of the runs done`);
+  const summary = await runExperiment(site, {
+    ...flags,
+    rangeNoiseM: flags.rangeNoise,
+    out,
+    onProgress,
+  });
+  print(`${table(summary)}\nResults are in ${out}`);
+  enforce(flags.require, summary.trackers);
+}
+
+function table({
+  runs,
+  slots_per_run,
+  seed,
+  trackers,
+  cramer_rao_bound,
+}: ExperimentSummary): string {
+  const rows = Object.entries({ ...trackers, 'Cramér-Rao': cramer_rao_bound } as Record<
+    string,
+    Partial<Record<string, unknown>>
+  >).map(([name, figures]) => [
+    name,
+    ...COLUMNS.map((key) => (typeof figures[key] === 'number' ? figure(figures[key]) : '')),
+  ]);
+  const lines = [['', ...COLUMNS], ...rows].map(([name = '', ...cells]) =>
+    (name.padEnd(14) + cells.map((cell) => cell.padStart(17)).join('')).trimEnd(),
+  );
+  return [`${runs} runs of ${slots_per_run} slots, seed ${seed}`, ...lines].join('\n');
+}

@@ -1,0 +1,66 @@
+/** The mock world as the stations, with no bytes in between and no time passing within a slot. */
+import { concatWith, EMPTY, ignoreElements, of, type Observable } from 'rxjs';
+import type { MeasuredReport } from '../drivers/driver.js';
+import type { Bench, SlotOutcome } from '../loop/bench.js';
+import type { World } from '../mock/world.js';
+import type { Pointing } from '../observations/beams.js';
+import type { Layout, Listener, Station, User } from '../site/layout.js';
+
+export class WorldBench implements Bench {
+  readonly timeS: number;
+  readonly unsolicited = [];
+
+  constructor(
+    private readonly world: World,
+    private readonly layout: Layout,
+    readonly slot: number,
+  ) {
+    this.timeS = slot / world.site.rate_hz;
+  }
+
+  listen(
+    station: Listener,
+    user: User,
+    beams: readonly number[],
+    chains: number,
+  ): Observable<MeasuredReport> {
+    const energiesDbm = this.world.energiesDbm(station, user, beams, this.timeS);
+    const scan = new Map<number, number>();
+    beams.forEach((beam, i) => scan.set(beam, energiesDbm[i] ?? NaN));
+    return of({ kind: 'measured', ue: user.id, scan, pilots: Math.ceil(beams.length / chains) });
+  }
+
+  range(station: Station, user: User): Observable<MeasuredReport> {
+    const { world, timeS } = this;
+    if (!station.radio || !world.answers(station, user, timeS)) return EMPTY;
+    return of({
+      kind: 'measured',
+      ue: user.id,
+      timestamps: world.exchange(station, user, station.radio, timeS),
+    });
+  }
+
+  steer(station: Station, user: User, pointing: Pointing): Observable<unknown> {
+    this.world.steer(station, user, pointing);
+    return of(null);
+  }
+
+  pointing(station: Station, user: User): Pointing | undefined {
+    return this.world.pointing(station, user);
+  }
+
+  online(): boolean {
+    return true;
+  }
+
+  measure(work$: Observable<never>): Observable<{ lagS: number; cut: boolean }> {
+    return work$.pipe(concatWith(of({ lagS: 0, cut: false })));
+  }
+
+  settle(steering$: Observable<unknown>): Observable<SlotOutcome> {
+    const truth = new Map(
+      this.layout.users.map((user) => [user.id, this.world.truth(user, this.timeS)]),
+    );
+    return steering$.pipe(ignoreElements(), concatWith(of({ truth })));
+  }
+}
