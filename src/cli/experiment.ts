@@ -7,6 +7,7 @@ import {
   type ExperimentOptions,
   type ExperimentSummary,
 } from '../app/experiment.js';
+import type { TrackerFigures } from '../experiment/outcome.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { figure } from './present.js';
@@ -77,12 +78,13 @@ function table({
   trackers,
   cramer_rao_bound,
 }: ExperimentSummary): string {
-  const rows = Object.entries({ ...trackers, 'Cramér-Rao': cramer_rao_bound } as Record<
-    string,
-    Partial<Record<string, unknown>>
-  >).map(([name, figures]) => [
+  const all: Record<string, Partial<TrackerFigures>> = {
+    ...trackers,
+    'Cramér-Rao': cramer_rao_bound,
+  };
+  const rows = Object.entries(all).map(([name, figures]) => [
     name,
-    ...COLUMNS.map((key) => (typeof figures[key] === 'number' ? figure(figures[key]) : '')),
+    ...COLUMNS.map((key) => (figures[key] === undefined ? '' : figure(figures[key]))),
   ]);
   const lines = [['', ...COLUMNS], ...rows].map(([name = '', ...cells]) =>
     (name.padEnd(14) + cells.map((cell) => cell.padStart(17)).join('')).trimEnd(),
