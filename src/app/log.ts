@@ -2,12 +2,13 @@
 import { Receiver } from '../drivers/receiver.js';
 import { BeamlockError } from '../errors.js';
 import type { Moment } from '../observations/observation.js';
-import { isRecording, RecordingFile } from '../recording/file.js';
+import { RecordingFile } from '../recording/file.js';
 import type { Header } from '../recording/format.js';
 import { Playback, type RecordedSlot } from '../recording/playback.js';
 import { momentOf } from '../recording/recorded-bench.js';
 import { layoutOf } from '../site/layout.js';
-import { loadSite } from '../site/load.js';
+import { devicesOf } from '../site/devices.js';
+import { isModulePath, loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
 import { Table } from '../tables/table.js';
 import { loadDrivers } from './plugins.js';
@@ -32,10 +33,12 @@ export interface Log {
 export async function openLog(path: string, options: LogOptions = {}): Promise<Log> {
   const site = options.site === undefined ? undefined : loadSite(options.site);
   const columns = new Map(Object.entries(options.map ?? {}));
-  if (await isRecording(path)) {
+  const file = new RecordingFile(path);
+  const header = await file.header();
+  if (header) {
     if (columns.size > 0)
       throw new BeamlockError('BAD_ARGUMENT', `${path} is a recording; --map is for tables`);
-    return openRecording(path, site);
+    return openRecording(file, header, site);
   }
   if (!site)
     throw new BeamlockError(
@@ -46,10 +49,23 @@ export async function openLog(path: string, options: LogOptions = {}): Promise<L
   return { site, reader: table, moments: () => table.moments() };
 }
 
-async function openRecording(path: string, replacement?: Site): Promise<Log> {
-  const file = new RecordingFile(path);
-  const header = await file.header();
+async function openRecording(
+  file: RecordingFile,
+  header: Header,
+  replacement?: Site,
+): Promise<Log> {
+  const { path } = file;
   const recorded = header.site;
+  // A recording may come from anywhere, so it does not get to name code to run.
+  const trusted = replacement ? devicesOf(replacement).map(({ driver }) => driver) : [];
+  for (const { driver } of devicesOf(recorded)) {
+    if (isModulePath(driver) && !trusted.includes(driver)) {
+      throw new BeamlockError(
+        'BAD_ARGUMENT',
+        `${path} needs the driver ${driver}; to run it, give --site a site that names it`,
+      );
+    }
+  }
   const drivers = await loadDrivers(recorded);
   const site = replacement
     ? { ...replacement, rate_hz: recorded.rate_hz, tracker: recorded.tracker }

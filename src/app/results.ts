@@ -1,7 +1,7 @@
 /** Everything that is made of the slots of a run or a replay: scores, files, InfluxDB and the summary. */
 import { dirname, join, resolve } from 'node:path';
 import { Subject } from 'rxjs';
-import { InfluxSink } from '../influx/sink.js';
+import { InfluxSink, type InfluxStatus } from '../influx/sink.js';
 import type { InfluxTarget } from '../influx/target.js';
 import type { Pipeline } from '../loop/pipeline.js';
 import type { SlotReport } from '../loop/report.js';
@@ -13,8 +13,6 @@ import { FileWriter } from '../outputs/file-writer.js';
 import { createFolder, writeWhole } from '../outputs/folder.js';
 import type { Notice } from '../outputs/sink.js';
 import type { Site } from '../site/schema.js';
-
-export type InfluxStatus = ReturnType<InfluxSink['status']>;
 
 /** What summary.json holds. */
 export interface Summary extends Figures {

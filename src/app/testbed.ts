@@ -2,6 +2,7 @@
 import { lastValueFrom, map, ReplaySubject, Subject, tap, type Observable } from 'rxjs';
 import { Port } from '../drivers/port.js';
 import { BeamlockError } from '../errors.js';
+import type { InfluxStatus } from '../influx/sink.js';
 import { parseInfluxUrl } from '../influx/target.js';
 import { validate } from '../input/yaml.js';
 import { commandSchema, type Command } from '../loop/command.js';
@@ -20,7 +21,7 @@ import type { Site, SiteInput } from '../site/schema.js';
 import { RealClock } from '../time/clock.js';
 import type { TrackerDefinition } from '../tracking/tracker.js';
 import { loadDrivers, loadTracker } from './plugins.js';
-import { Results, type InfluxStatus, type Summary } from './results.js';
+import { Results, type Summary } from './results.js';
 import { wireDevices, wireMocks, type Wiring } from './wiring.js';
 
 const REMEMBERED_EVENTS = 200;

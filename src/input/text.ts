@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { BeamlockError, messageOf, type ErrorCode } from '../errors.js';
+import { encodingOf } from './encoding.js';
 
 const MAX_TEXT_BYTES = 16 * 2 ** 20;
 
@@ -12,5 +13,9 @@ export function readText(path: string, code: ErrorCode): string {
     throw new BeamlockError(code, `${path}: cannot be read (${messageOf(error)})`);
   }
   if (!bytes) throw new BeamlockError(code, `${path}: is over the limit of 16 MiB`);
-  return new TextDecoder().decode(bytes);
+  // Editors and web pages leave CRs and non-breaking spaces behind.
+  return new TextDecoder(encodingOf(bytes))
+    .decode(bytes)
+    .replace(/\r*\n|\r/g, '\n')
+    .replaceAll('\u00a0', ' ');
 }

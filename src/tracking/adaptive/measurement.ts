@@ -8,6 +8,8 @@ export interface Measurement extends Pose {
   /** Radians, or metres of slant range. */
   readonly value: number;
   readonly variance: number;
+  /** Before anything was learnt about its station. */
+  readonly nominalVariance: number;
   readonly heightGapM: number;
 }
 

@@ -9,8 +9,8 @@ import type { Evidence } from './solve.js';
 
 /** Acceleration densities in m²/s³: a trolley, a walker, and a sudden turn or stop. */
 const MODES = [
-  { agility: 0.01, lastsS: 10 },
-  { agility: 0.5, lastsS: 10 },
+  { agility: 0.1, lastsS: 10 },
+  { agility: 1, lastsS: 10 },
   { agility: 10, lastsS: 1 },
 ];
 /** Along each axis, for a user first seen. */

@@ -111,9 +111,11 @@ export class Track {
     measurements: readonly Measurement[],
   ): void {
     for (const measurement of measurements) {
-      const { kind, station, value } = measurement;
-      const unsettled = ({ rangeM, driftSigmaM = 0 }: Observation): boolean =>
-        driftSigmaM > MAX_DRIFT_SIGMA_M && rangeM === value;
+      const { kind, station } = measurement;
+      const unsettled = (observation: Observation): boolean =>
+        kind === 'range' &&
+        observation.station === station &&
+        (observation.driftSigmaM ?? 0) > MAX_DRIFT_SIGMA_M;
       if (!observations.some(unsettled)) this.recent.set(kind + station, measurement);
     }
   }
