@@ -66,10 +66,12 @@ type Gathering = { -readonly [Key in keyof Reading]: Reading[Key] } & {
 
 interface OpenMoment extends Moment {
   readonly readings: Gathering[];
-  readonly truth: Map<
-    string,
-    { position?: Vec2; stations: Map<string, { rangeM?: number; aoaRad?: number }> }
-  >;
+  readonly truth: Map<string, OpenTruth>;
+}
+
+interface OpenTruth {
+  position?: Vec2;
+  readonly stations: Map<string, { rangeM?: number; aoaRad?: number }>;
 }
 
 function momentsOf(rows: readonly TableRow[]): Moment[] {
@@ -112,7 +114,7 @@ function addTruth(
   { station, ue, truePosition, trueRangeM, trueAoaRad }: TableRow,
 ): void {
   if ((truePosition ?? trueRangeM ?? trueAoaRad) === undefined) return;
-  const truth = entryOf(truths, ue, () => ({ stations: new Map() }));
+  const truth = entryOf(truths, ue, (): OpenTruth => ({ stations: new Map() }));
   truth.position ??= truePosition;
   const old = truth.stations.get(station);
   truth.stations.set(station, {

@@ -1,0 +1,79 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { concatMap } from 'rxjs';
+import { loadDrivers, loadTracker } from '../../src/app/plugins.js';
+import { wireInMemory } from '../../src/app/wiring.js';
+import { Port } from '../../src/drivers/port.js';
+import { Controller } from '../../src/loop/controller.js';
+import { Pipeline } from '../../src/loop/pipeline.js';
+import { SlotClock } from '../../src/loop/slot-clock.js';
+import { scoreSlot } from '../../src/metrics/score.js';
+import { mockedSite, MockLab } from '../../src/mock/mock-lab.js';
+import { loadScenario } from '../../src/mock/scenario.js';
+import { TRACK_HEADER, trackRows } from '../../src/outputs/csv.js';
+import { FORMAT } from '../../src/recording/format.js';
+import { layoutOf } from '../../src/site/layout.js';
+import { VirtualClock } from '../../src/time/virtual-clock.js';
+import { scratch } from './system.js';
+
+/** A whole testbed, bytes and drivers included, in virtual time. The mocks may follow another site. */
+export async function virtualTestbed(given, mocksSite = given) {
+  const site = mockedSite(given);
+  const clock = new VirtualClock();
+  const lab = new MockLab(await loadScenario(mockedSite(mocksSite)), clock);
+  const wiring = wireInMemory(lab, clock);
+  const ports = (await loadDrivers(site)).map(
+    ({ device, driver }) => new Port(device, driver, wiring.transport(device, driver), clock),
+  );
+  const layout = layoutOf(site);
+  const controller = new Controller(
+    new Pipeline(layout, await loadTracker(site.tracker)),
+    ports,
+    new SlotClock(clock, site.rate_hz),
+  );
+
+  const [slots, records, errors] = [[], [], []];
+  controller.record$.subscribe((record) => records.push(record));
+  controller
+    .connect()
+    .pipe(concatMap(() => controller.run()))
+    .subscribe({
+      next: (report) => slots.push(scoreSlot(layout, report)),
+      error: (error) => errors.push(error),
+    });
+
+  return {
+    clock,
+    lab,
+    layout,
+    controller,
+    slots,
+    records,
+    runUntil(timeS) {
+      clock.runUntil(timeS);
+      if (errors.length) throw errors[0];
+      return this;
+    },
+    health: (name) => ports.find(({ device }) => device.name === name).health,
+    between: (fromS, toS) => slots.filter(({ timeS }) => timeS >= fromS && timeS < toS),
+    /** Ends the run, and returns the path of its recording and the text of its track. */
+    finish() {
+      controller.stop();
+      this.runUntil(clock.nowS() + 2);
+      const header = {
+        format: FORMAT,
+        version: 1,
+        run: 'test',
+        started_at: '2026-01-01T00:00:00.000Z',
+        mock: true,
+        site,
+      };
+      const recording = join(scratch(), 'recording.jsonl');
+      writeFileSync(
+        recording,
+        [header, ...records].map((record) => `${JSON.stringify(record)}\n`).join(''),
+      );
+      return { recording, track: TRACK_HEADER + slots.map(trackRows).join('') };
+    },
+  };
+}

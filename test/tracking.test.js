@@ -1,0 +1,175 @@
+import { expect } from 'chai';
+import { distance } from '../src/maths/geometry.js';
+import { Random } from '../src/maths/random.js';
+import { layoutOf } from '../src/site/layout.js';
+import { loadSite } from '../src/site/load.js';
+import { adaptive } from '../src/tracking/adaptive/adaptive.js';
+import { figuresOf, simulate, variant } from './support/sites.js';
+
+const figures = async (site, slots) => figuresOf(layoutOf(site), await simulate(site, slots));
+const eventsOf = (slots, kind) =>
+  slots.flatMap(({ events }) => events).filter((event) => event.kind === kind);
+const line = (start_m, heading_deg, speed_m_s = 1.4) => ({
+  kind: 'linear',
+  start_m,
+  heading_deg,
+  speed_m_s,
+});
+const corners = [
+  [0, 0],
+  [20, 0],
+  [20, 15],
+  [0, 15],
+];
+const anchors = (radio) => corners.map((position_m, i) => ({ id: `a${i}`, position_m, radio }));
+
+describe('adaptive', () => {
+  it('follows a trolley at 100 Hz with an honest covariance', async () => {
+    const { position_rmse_m, success_pct, nees, pilots_per_slot } = await figures(
+      variant('lab', { rate_hz: 100 }),
+      2000,
+    );
+    expect(position_rmse_m).to.be.below(0.02);
+    expect(success_pct).to.be.above(99.9);
+    expect(nees).to.be.within(1, 3);
+    expect(pilots_per_slot).to.be.below(5);
+  });
+
+  it('sweeps with one station, and lets the others look only where it found the user', async () => {
+    const [
+      {
+        users: [{ stations }],
+      },
+    ] = await simulate(variant('lab'), 1);
+    expect(stations.map(({ state }) => state)).to.deep.equal(['locked', 'locked', 'locked']);
+    expect(stations[0].pilots).to.equal(128);
+    expect(stations[1].pilots + stations[2].pilots).to.be.below(24);
+  });
+
+  it('stays under 3 cm with 20 ppm of drift, a 1 ms reply and 40-bit counters', async () => {
+    const stations = anchors({ tick_s: 15.65e-12, counter_bits: 40 });
+    const errors = Object.fromEntries(
+      stations.map(({ id }, i) => [id, { drift_ppm: i % 2 ? 20 : -20 }]),
+    );
+    const site = loadSite({
+      version: 1,
+      stations,
+      mock: { errors, drift_ppm: 0, reply_delay_s: 1e-3, range_noise_m: 0.03 },
+    });
+    const { position_rmse_m, fixes } = await figures(site, 1200);
+    expect(position_rmse_m).to.be.below(0.03);
+    expect(fixes).to.equal(1199);
+  });
+
+  it('tracks on angles alone, and with a single station', async () => {
+    const { stations } = variant('lab');
+    for (const some of [
+      stations.map((station) => ({ ...station, radio: undefined })),
+      stations.slice(0, 1),
+    ]) {
+      const { position_rmse_m, fixes } = await figures(variant('lab', { stations: some }), 200);
+      expect(position_rmse_m).to.be.below(0.1);
+      expect(fixes).to.equal(200);
+    }
+  });
+
+  it('leads the user by the time that steering takes', async () => {
+    const stations = variant('lab').stations.map((station) => ({
+      ...station,
+      array: { ...station.array, steering: 'continuous', settle_s: 0.04 },
+    }));
+    const site = variant('lab', { stations, mock: { motions: { ue1: line([10, 21], 0, 5) } } });
+    const slots = (await simulate(site, 100)).slice(10);
+    expect(
+      figuresOf(layoutOf(site), slots).pointing_loss_db,
+      '20 cm behind would lose over 3 dB',
+    ).to.be.below(0.3);
+  });
+
+  describe('given one range at a time', () => {
+    function follow(truthAt, spoil = () => 0) {
+      const layout = layoutOf(loadSite({ version: 1, stations: anchors() }));
+      const [tracker, random] = [adaptive.create(layout, layout.users[0]), new Random(3)];
+      return Array.from({ length: 800 }, (_, i) => {
+        const [timeS, { id, position }] = [i / 40, layout.stations[i % 4]];
+        const rangeM = distance(position, truthAt(timeS)) + 0.05 * random.normal() + spoil(random);
+        const estimate = tracker.update(timeS, [{ station: id, ue: 'ue1', timeS, rangeM }]);
+        return estimate.position && distance(estimate.position, truthAt(timeS));
+      });
+    }
+
+    it('gives no position while two ranges leave a mirror image', () => {
+      expect(
+        follow(() => ({ x: 5, y: 4 }))
+          .slice(0, 3)
+          .map((errorM) => errorM < 0.3),
+      ).to.deep.equal([false, false, true]);
+    });
+
+    it('gates outliers', () => {
+      const errorsM = follow(
+        (timeS) => ({ x: 3 + timeS / 2, y: 4 }),
+        (random) => (random.uniform() < 0.1 ? random.uniform(2, 17) : 0),
+      );
+      expect(Math.max(...errorsM.slice(40))).to.be.below(0.3);
+    });
+
+    it('recovers within a second when it is wrong', () => {
+      const errorsM = follow((timeS) => (timeS < 10 ? { x: 3, y: 4 } : { x: 15, y: 9 }));
+      expect(Math.max(...errorsM.slice(440))).to.be.below(0.3);
+    });
+  });
+});
+
+describe('the rest of the system', () => {
+  for (const tracker of ['cooperative', 'adaptive']) {
+    it(`${tracker} keeps two users apart where their paths cross`, async () => {
+      const motions = { a: line([20, 21], 0), b: line([25, 16], 90) };
+      const result = await figures(
+        variant('lab', { tracker, ues: [{ id: 'a' }, { id: 'b' }], mock: { motions } }),
+        140,
+      );
+      expect(result.fixes).to.equal(280);
+      expect(result.position_max_m).to.be.below(0.35);
+    });
+
+    it(`${tracker} keeps a blocked station pointing, and has it back in the first free slot`, async () => {
+      const slots = await simulate(
+        variant('lab', { tracker, mock: { blockages: [{ station: 'bs2', at_s: 1, for_s: 2 }] } }),
+        61,
+      );
+      const states = slots.map(({ users }) => users[0].stations[1].state);
+      expect(states.slice(19)).to.deep.equal(['locked', ...Array(40).fill('guided'), 'locked']);
+      const lossesDb = slots
+        .slice(20, 60)
+        .map(({ scores }) => scores.get('ue1').stations.get('bs2').pointingLossDb);
+      expect(lossesDb.reduce((sum, loss) => sum + loss) / 40).to.be.below(5);
+    });
+
+    it(`${tracker} loses a user who leaves, and finds them when they return`, async () => {
+      const slots = await simulate(
+        variant('lab', { tracker, mock: { blockages: [{ at_s: 1, for_s: 4 }] } }),
+        120,
+      );
+      expect(eventsOf(slots, 'lost')).to.have.length(1);
+      expect(eventsOf(slots, 'acquired')[1].timeS).to.be.within(5, 5.3);
+    });
+  }
+
+  it('hands over once for each station passed, and never while the user stands between two', async () => {
+    const handovers = async (motion) =>
+      eventsOf(
+        await simulate(variant('lab', { mock: { motions: { ue1: motion } } }), 600),
+        'handover',
+      );
+    expect((await handovers(line([4, 8], 0))).map(({ station }) => station)).to.deep.equal(['bs3']);
+    expect(await handovers(line([25, 14.43], 0, 0))).to.be.empty;
+  });
+
+  it('shows all of it in the shipped hall', async () => {
+    const slots = await simulate(variant('hall'), 900);
+    for (const kind of ['handover', 'lost']) expect(eventsOf(slots, kind), kind).to.not.be.empty;
+    expect(eventsOf(slots, 'acquired').length).to.be.above(2);
+    expect(figuresOf(layoutOf(variant('hall')), slots).position_p95_m).to.be.below(0.1);
+  });
+});
