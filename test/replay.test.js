@@ -95,7 +95,7 @@ describe('replay of a recording', () => {
       );
     expect((await edited('"version":1', '"version":2')).message).to.match(/upgrade beamlock/);
     expect((await edited('"cooperative"', '"./mine.js"')).message).to.match(/add --tracker/);
-    expect((await edited('"driver":"beamlock"', '"driver":"./mine.js"')).message).to.match(
+    expect((await edited(/"driver":"beamlock"/g, '"driver":"./mine.js"')).message).to.match(
       /give --site/,
     );
   });

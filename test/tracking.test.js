@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { distance } from '../src/maths/geometry.js';
+import { aoaOf, distance } from '../src/maths/geometry.js';
+import { nearestBeam } from '../src/maths/lens.js';
 import { Random } from '../src/maths/random.js';
 import { layoutOf } from '../src/site/layout.js';
 import { loadSite } from '../src/site/load.js';
@@ -140,10 +141,13 @@ describe('the rest of the system', () => {
       );
       const states = slots.map(({ users }) => users[0].stations[1].state);
       expect(states.slice(19)).to.deep.equal(['locked', ...Array(40).fill('guided'), 'locked']);
-      const lossesDb = slots
-        .slice(20, 60)
-        .map(({ scores }) => scores.get('ue1').stations.get('bs2').pointingLossDb);
-      expect(lossesDb.reduce((sum, loss) => sum + loss) / 40).to.be.below(5);
+      for (const { users, truth } of slots.slice(20, 60)) {
+        const trueBeam = nearestBeam(
+          256,
+          aoaOf(layoutOf(variant('lab')).stations[1], truth.get('ue1').position),
+        );
+        expect(users[0].stations[1].pointing.beam).to.be.closeTo(trueBeam, 2);
+      }
     });
 
     it(`${tracker} loses a user who leaves, and finds them when they return`, async () => {

@@ -1,6 +1,7 @@
 /** A recording or a measurement table, opened alike. Each method reads it anew from the start. */
 import { Receiver } from '../drivers/receiver.js';
 import { BeamlockError } from '../errors.js';
+import type { LineReader } from '../input/line-reader.js';
 import type { Moment } from '../observations/observation.js';
 import { RecordingFile } from '../recording/file.js';
 import type { Header } from '../recording/format.js';
@@ -23,7 +24,7 @@ export interface LogOptions {
 export interface Log {
   readonly site: Site;
   /** Progress from 0 to 1, and the lines that could not be used. */
-  readonly reader: Pick<Table, 'progress' | 'skipped'>;
+  readonly reader: LineReader;
   /** In batches. */
   moments(): AsyncIterable<readonly Moment[]>;
   /** Absent for a table. */

@@ -1,6 +1,7 @@
 /** A recording or a table through the pipeline, into the same results as a live run. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseInfluxUrl } from '../influx/target.js';
+import { describeSkipped } from '../input/line-reader.js';
 import type { Slot } from '../metrics/score.js';
 import { rounded } from '../metrics/summary.js';
 import { newRunId, requireFreeFolder } from '../outputs/folder.js';
@@ -69,7 +70,7 @@ export async function replay(path: string, options: ReplayOptions = {}): Promise
 }
 
 function replayFigures({ reader: { skipped } }: Log, { wants }: Pass): Partial<Summary> {
-  const notes = skipped.first.map(({ line, reason }) => `Skipped line ${line}: ${reason}`);
+  const notes = describeSkipped(skipped);
   if (!wants) return { skipped_rows: skipped.count, notes };
   if (wants.unrecordedBeams > 0) {
     notes.push(

@@ -11,7 +11,7 @@ import type { TrackerFigures } from '../experiment/outcome.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { figure } from './present.js';
-import { print, showStatus } from './terminal.js';
+import { print, showProgress } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
 
 const COLUMNS = [
@@ -59,13 +59,11 @@ export function addExperimentCommand(program: Command): void {
 
 async function run(site: string, flags: ExperimentFlags): Promise<void> {
   const out = flags.out ?? defaultFolder(newRunId());
-  const onProgress = (progress: number): void =>
-    showStatus(() => `${(100 * progress).toFixed(0)} % of the runs done`);
   const summary = await runExperiment(site, {
     ...flags,
     rangeNoiseM: flags.rangeNoise,
     out,
-    onProgress,
+    onProgress: showProgress,
   });
   print(`${table(summary)}\nResults are in ${out}`);
   enforce(flags.require, summary.trackers);

@@ -2,7 +2,9 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { BeamlockError } from '../errors.js';
+import { addCalibrateCommand } from './calibrate.js';
 import { addExperimentCommand } from './experiment.js';
+import { addExportCommand } from './export.js';
 import { addMockCommand } from './mock.js';
 import { addReplayCommand } from './replay.js';
 import { addRunCommand } from './run.js';
@@ -26,6 +28,8 @@ addRunCommand(program);
 addMockCommand(program);
 addExperimentCommand(program);
 addReplayCommand(program);
+addCalibrateCommand(program);
+addExportCommand(program);
 
 // A closed pipe, as after `| head`, must not end a run with its beams unparked.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

@@ -29,6 +29,8 @@ function addMapping(pair: string, map: Record<string, string> = {}): Record<stri
 }
 
 export const option = {
+  site: () =>
+    new Option('--site <site>', 'site file: a table needs one, and a recording has its own'),
   tracker: () =>
     new Option(
       '--tracker <name>',

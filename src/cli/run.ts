@@ -5,9 +5,11 @@ import { MAX_RATE_HZ } from '../site/schema.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { log, showStatus, stopSignal } from './terminal.js';
+import { enforce, requireOption, type Threshold } from './thresholds.js';
 
 interface RunFlags extends TestbedOptions {
   rate?: number;
+  require?: Threshold[];
 }
 
 export function addRunCommand(program: Command): void {
@@ -22,6 +24,7 @@ export function addRunCommand(program: Command): void {
     .addOption(option.seed())
     .addOption(option.influx())
     .addOption(option.calibration())
+    .addOption(requireOption())
     .addOption(option.out())
     .action(run);
 }
@@ -42,5 +45,7 @@ async function run(site: string, flags: RunFlags): Promise<void> {
   const stop = (): void => void testbed.stop().catch(() => undefined);
   if (signal.aborted) stop();
   signal.addEventListener('abort', stop);
-  presentSummary(await testbed.finished, out);
+  const summary = await testbed.finished;
+  presentSummary(summary, out);
+  enforce(flags.require, { [summary.tracker]: summary });
 }

@@ -35,6 +35,11 @@ export function showStatus(describe: () => string): void {
   else log(describe());
 }
 
+/** From 0 to 1. */
+export function showProgress(progress: number): void {
+  showStatus(() => `${(100 * progress).toFixed(0)} % done`);
+}
+
 /** Aborts on SIGINT or SIGTERM. Repeats are ignored: npm passes on a Ctrl-C that arrived already. */
 export function stopSignal(): AbortSignal {
   const controller = new AbortController();

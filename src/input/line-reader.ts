@@ -12,6 +12,11 @@ export interface Skipped {
   readonly first: { line: number; reason: string }[];
 }
 
+export function describeSkipped({ count, first }: Skipped): string[] {
+  const shown = first.map(({ line, reason }) => `Skipped line ${line}: ${reason}`);
+  return count > first.length ? [...shown, `Skipped ${count - first.length} more lines.`] : shown;
+}
+
 /** Streams a text file's lines, and keeps count of those that its user had to skip. */
 export class LineReader {
   /** From 0 to 1. */

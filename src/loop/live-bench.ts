@@ -59,6 +59,8 @@ export class LiveBench implements Bench {
   private readonly truth = new Map<string, Truth>();
   private readonly truth$: Observable<never>;
   private truthRequests?: Subscription;
+  /** When each port can have delivered the sweeps that it was asked for. */
+  private readonly sweptS = new Map<Port, number>();
   private deadlineS: number;
   private cut = false;
 
@@ -95,7 +97,9 @@ export class LiveBench implements Bench {
     // A sweep may not fit in a slot at this baud rate. Better to overrun than never to acquire.
     if (port?.health.up && beams.length > station.array.beams / 2) {
       const replyS = wireTimeS(BYTES_PER_ENERGY * beams.length, baudOf(port.device, port.driver));
-      this.deadlineS = Math.max(this.deadlineS, this.nowS + replyS + this.budgetS / 2);
+      const sweptS = Math.max(this.nowS, this.sweptS.get(port) ?? 0) + replyS;
+      this.sweptS.set(port, sweptS);
+      this.deadlineS = Math.max(this.deadlineS, sweptS + this.budgetS / 2);
     }
     return this.ask('array', station, (controls) => controls.listen?.(user, beams, chains)).pipe(
       measured,

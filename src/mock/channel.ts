@@ -40,7 +40,8 @@ export function beamEnergiesDbm(
       re += gain * source.re;
       im += gain * source.im;
     }
-    return array.noiseFloorDbm + toDb(re * re + im * im + 1e-9);
+    // The receiver resolves 0.01 dB, so its readings cross the wire unchanged.
+    return Math.round(100 * (array.noiseFloorDbm + toDb(re * re + im * im + 1e-9))) / 100;
   });
 }
 

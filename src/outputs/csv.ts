@@ -12,7 +12,7 @@ export function cell(value: number | undefined, decimals = 6): string {
   return value === undefined ? '' : decimal(value, decimals);
 }
 
-function angleCell(angleRad: number | undefined): string {
+export function angleCell(angleRad: number | undefined): string {
   return angleRad === undefined ? '' : cell(degrees(angleRad));
 }
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BeamlockError, messageOf } from '../errors.js';
 
@@ -22,6 +22,11 @@ export function requireFreeFolder(folder: string): void {
   }
   if (entries.length > 0)
     throw new BeamlockError('OUTPUT_EXISTS', `${folder} is not empty; give --out a new folder`);
+}
+
+export function requireNewFile(path: string): void {
+  if (existsSync(path))
+    throw new BeamlockError('OUTPUT_EXISTS', `${path} exists; give --out a new file`);
 }
 
 export function createFolder(folder: string): void {

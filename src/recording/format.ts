@@ -4,6 +4,7 @@ import type { Traffic } from '../drivers/receiver.js';
 import { commandSchema } from '../loop/command.js';
 import type { Marker } from '../loop/live-bench.js';
 import { calibrationSchema } from '../site/calibration.js';
+import { name } from '../site/fields.js';
 import { siteSchema } from '../site/rules.js';
 
 export const FORMAT = 'beamlock-recording';
@@ -12,7 +13,7 @@ export const RECORDING_VERSION = 1;
 export const headerSchema = z.object({
   format: z.literal(FORMAT),
   version: z.literal(RECORDING_VERSION, 'a later release made this recording; upgrade beamlock'),
-  run: z.string().max(100),
+  run: name,
   /** When `t` was 0. */
   started_at: z.iso.datetime(),
   mock: z.boolean(),

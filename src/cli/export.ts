@@ -1,0 +1,46 @@
+import { extname } from 'node:path';
+import { Option, type Command } from 'commander';
+import { exportRecording, type ExportFormat } from '../app/export.js';
+import type { PlayableOptions } from '../app/playable.js';
+import { BeamlockError } from '../errors.js';
+import { describeSkipped } from '../input/line-reader.js';
+import { option } from './options.js';
+import { log, print, showProgress } from './terminal.js';
+
+const FORMATS: Record<string, ExportFormat> = { '.csv': 'table', '.lp': 'influx', '.mcap': 'mcap' };
+
+export function addExportCommand(program: Command): void {
+  program
+    .command('export')
+    .description('write a recording as a measurement table, InfluxDB line protocol or MCAP')
+    .argument('<recording>', 'a run’s recording.jsonl')
+    .requiredOption('--out <file>', 'the file to write')
+    .addOption(
+      new Option('--format <format>', 'default: by the ending .csv, .lp or .mcap').choices(
+        Object.values(FORMATS),
+      ),
+    )
+    .addOption(option.site())
+    .addOption(option.tracker())
+    .addOption(option.calibration())
+    .action(run);
+}
+
+async function run(
+  recording: string,
+  flags: PlayableOptions & { out: string; format?: ExportFormat },
+): Promise<void> {
+  const format = flags.format ?? FORMATS[extname(flags.out).toLowerCase()];
+  if (!format)
+    throw new BeamlockError(
+      'BAD_ARGUMENT',
+      `${flags.out}: end it in .csv, .lp or .mcap, or give --format`,
+    );
+  const { skipped } = await exportRecording(recording, {
+    ...flags,
+    format,
+    onProgress: showProgress,
+  });
+  describeSkipped(skipped).forEach((line) => log(line));
+  print(`The export is in ${flags.out}`);
+}
