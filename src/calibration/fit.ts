@@ -2,7 +2,7 @@
 import { entryOf } from '../maths/collections.js';
 import { degrees, radians, wrapAngle } from '../maths/geometry.js';
 import { matchPattern, type PatternRow } from '../maths/pattern.js';
-import { median } from '../maths/statistics.js';
+import { median, Moments } from '../maths/statistics.js';
 import type { Corrections } from '../site/calibration.js';
 import { listens, type Listener, type Station } from '../site/layout.js';
 import { fitLine, spread } from './robust.js';
@@ -18,9 +18,9 @@ export interface Fit {
 }
 
 const MIN_SAMPLES = 5;
-/** A scale is kept if it cuts the error on held-out stretches of the log to this share. */
-const SCALE_GAIN = 0.9;
-const FOLDS = 5;
+/** A scale is kept if it differs from 1 by this many standard errors. */
+const SCALE_SIGMAS = 3;
+const STRETCHES = 10;
 const MIN_SPAN_M = 1;
 const PATTERN_STEP_RAD = radians(0.5);
 
@@ -30,25 +30,12 @@ export function fitRanges(samples: readonly Sample[]): Fit {
   if (samples.length < MIN_SAMPLES)
     return {
       corrections: {},
-      caveat: `range offset and scale: only ${samples.length} ranges have truth`,
+      caveat: `range offset and scale: ${samples.length} ranges have truth, and it takes ${MIN_SAMPLES}`,
     };
   const points = samples.map(({ measured, truth }) => [truth, measured - truth] as const);
-  // Errors last for seconds, so whole stretches are held out, not single samples.
-  const heldOutError = (level: boolean): number =>
-    spread(
-      Array.from({ length: FOLDS }, (_, fold) => {
-        const held = (i: number): boolean => Math.floor((FOLDS * i) / points.length) === fold;
-        const { offset, slope } = fitLine(
-          points.filter((_, i) => !held(i)),
-          level,
-        );
-        return points.filter((_, i) => held(i)).map(([x, y]) => y - offset - slope * x);
-      }).flat(),
-    );
   const truths = samples.map(({ truth }) => truth);
   const [nearM, farM] = [Math.min(...truths), Math.max(...truths)];
-  const scaled =
-    farM - nearM >= MIN_SPAN_M && heldOutError(false) < SCALE_GAIN * heldOutError(true);
+  const scaled = farM - nearM >= MIN_SPAN_M && slopeIsReal(points);
   const { offset, slope } = fitLine(points, !scaled);
   return {
     corrections: {
@@ -63,9 +50,27 @@ export function fitRanges(samples: readonly Sample[]): Fit {
   };
 }
 
+/** By the jackknife. Errors last for seconds, so whole stretches are left out, not single samples. */
+function slopeIsReal(points: readonly (readonly [number, number])[]): boolean {
+  const slopes = new Moments();
+  for (let stretch = 0; stretch < STRETCHES; stretch++) {
+    slopes.add(
+      fitLine(
+        points.filter((_, i) => Math.floor((STRETCHES * i) / points.length) !== stretch),
+        false,
+      ).slope,
+    );
+  }
+  const { mean = 0, standardError = Infinity } = slopes;
+  return Math.abs(mean) > SCALE_SIGMAS * (STRETCHES - 1) * standardError;
+}
+
 export function fitAngles(station: Station, samples: readonly Sample[]): Fit {
   if (samples.length < MIN_SAMPLES)
-    return { corrections: {}, caveat: `orientation: only ${samples.length} angles have truth` };
+    return {
+      corrections: {},
+      caveat: `orientation: ${samples.length} angles have truth, and it takes ${MIN_SAMPLES}`,
+    };
   const errorsRad = samples.map(({ measured, truth }) => wrapAngle(measured - truth));
   // Centred on the circular mean first, so that an error near 180° does not straddle the wrap.
   const sum = (part: (angleRad: number) => number): number =>

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { openTestbed, type TestbedOptions } from '../app/testbed.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
 import { MAX_RATE_HZ } from '../site/schema.js';
@@ -23,6 +23,11 @@ export function addRunCommand(program: Command): void {
     .option('--slots <n>', 'stop after this many slots (default: at Ctrl-C)', wholeFrom(1))
     .addOption(option.seed())
     .addOption(option.influx())
+    .addOption(
+      new Option('--http <port>', 'there is no dashboard yet, so this takes only "off"').choices([
+        'off',
+      ]),
+    )
     .addOption(option.calibration())
     .addOption(requireOption())
     .addOption(option.out())

@@ -117,6 +117,7 @@ export class Playback {
     const receiver = this.receivers.get(traffic.device);
     if (!receiver) return;
     if ('tx' in traffic) this.askedInPhase.set(receiver, this.phase);
+    if ('link' in traffic && traffic.link === 'timeout') this.askedInPhase.delete(receiver);
     for (const report of receiver.take(traffic)) {
       this.board.note(receiver, report, traffic.t);
       this.file(receiver, report);

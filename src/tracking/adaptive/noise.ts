@@ -2,8 +2,11 @@
 import { entryOf } from '../../maths/collections.js';
 import { clamp } from '../../maths/geometry.js';
 
-/** Learning can make a variance this much smaller or larger than its nominal value. */
-const SCALE_LIMITS = [0.005, 1e4] as const;
+/**
+ * How far learning can move a variance from its nominal value. Real errors wander slowly, which the
+ * scatter does not show, so no sensor is believed to be over five times better than nominal.
+ */
+const SCALE_LIMITS = [1 / 25, 1e4] as const;
 /** The nominal value counts as this many samples, and the averages span at most that many. */
 const PRIOR_SAMPLES = 10;
 const MEMORY_SAMPLES = 200;

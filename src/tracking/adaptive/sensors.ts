@@ -11,7 +11,8 @@ import type { Solution } from './solve.js';
 /** Until learnt: about what a 40 MHz or a UWB radio gives, and a device's own angle finder. */
 const RANGE_SIGMA_M = 0.15;
 const REPORTED_ANGLE_SIGMA_RAD = radians(2);
-const OFFSET_SAMPLES = 200;
+/** An antenna delay does not change, so it is learnt slowly. */
+const OFFSET_SAMPLES = 1000;
 const OFFSET_FADE = 0.05;
 /** Noise alone passes this in one beam of seven million. */
 export const CERTAIN_SNR_DB = 12;
