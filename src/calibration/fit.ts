@@ -5,7 +5,7 @@ import { matchPattern, type PatternRow } from '../maths/pattern.js';
 import { median, Moments } from '../maths/statistics.js';
 import type { Corrections } from '../site/calibration.js';
 import { listens, type Listener, type Station } from '../site/layout.js';
-import { fitLine, spread } from './robust.js';
+import { fitLine, spread, type Line, type Point } from './robust.js';
 import type { Sample } from './samples.js';
 
 export interface Fit {
@@ -18,8 +18,9 @@ export interface Fit {
 }
 
 const MIN_SAMPLES = 5;
-/** A scale is kept if it differs from 1 by this many standard errors. */
-const SCALE_SIGMAS = 3;
+/** A scale is kept if it leaves at most this share of the error, or is this many sigmas from 1. */
+const SCALE_GAIN = 0.9;
+const SCALE_SIGMAS = 5;
 const STRETCHES = 10;
 const MIN_SPAN_M = 1;
 const PATTERN_STEP_RAD = radians(0.5);
@@ -35,7 +36,7 @@ export function fitRanges(samples: readonly Sample[]): Fit {
   const points = samples.map(({ measured, truth }) => [truth, measured - truth] as const);
   const truths = samples.map(({ truth }) => truth);
   const [nearM, farM] = [Math.min(...truths), Math.max(...truths)];
-  const scaled = farM - nearM >= MIN_SPAN_M && slopeIsReal(points);
+  const scaled = farM - nearM >= MIN_SPAN_M && (slopeHelps(points) || slopeIsReal(points));
   const { offset, slope } = fitLine(points, !scaled);
   return {
     corrections: {
@@ -50,8 +51,18 @@ export function fitRanges(samples: readonly Sample[]): Fit {
   };
 }
 
+function slopeHelps(points: readonly Point[]): boolean {
+  const errors = ({ offset, slope }: Line): number[] =>
+    points.map(([x, y]) => y - offset - slope * x);
+  const level = errors(fitLine(points, true));
+  const outlier = 4 * spread(level);
+  const size = (all: number[]): number =>
+    Math.hypot(...all.filter((_, i) => Math.abs(level[i] ?? 0) <= outlier));
+  return size(errors(fitLine(points, false))) < SCALE_GAIN * size(level);
+}
+
 /** By the jackknife. Errors last for seconds, so whole stretches are left out, not single samples. */
-function slopeIsReal(points: readonly (readonly [number, number])[]): boolean {
+function slopeIsReal(points: readonly Point[]): boolean {
   const slopes = new Moments();
   for (let stretch = 0; stretch < STRETCHES; stretch++) {
     slopes.add(

@@ -1,6 +1,8 @@
 /** Fits that outliers cannot pull far. */
 import { median } from '../maths/statistics.js';
 
+export type Point = readonly [x: number, y: number];
+
 export interface Line {
   readonly offset: number;
   readonly slope: number;
@@ -16,10 +18,7 @@ export function spread(errors: readonly number[]): number {
 }
 
 /** y = offset + slope · x by reweighted least squares, or with `level` just the offset. */
-export function fitLine(
-  points: readonly (readonly [x: number, y: number])[],
-  level: boolean,
-): Line {
+export function fitLine(points: readonly Point[], level: boolean): Line {
   let line = { offset: median(points.map(([, y]) => y)), slope: 0 };
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     const residuals = points.map(([x, y]) => y - line.offset - line.slope * x);

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { BeamlockError, messageOf } from '../errors.js';
 
 /** Sorts by time, and differs between runs that start together. */
@@ -40,6 +40,7 @@ export function createFolder(folder: string): void {
 
 export function writeWhole(path: string, text: string): void {
   try {
+    mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text);
   } catch (error) {
     throw new BeamlockError('WRITE_FAILED', `cannot write ${path} (${messageOf(error)})`);

@@ -1,4 +1,4 @@
-/** The site file, version 1. The descriptions reach editors through config/site.schema.json. */
+/** The site file, version 1. See docs/site-file.md. */
 import { z } from 'zod';
 import { formatVersion, metres, name, nonNegative, positive } from './fields.js';
 import { mockSchema } from './mock-schema.js';
@@ -15,7 +15,7 @@ const connection = {
       'write a network port as tcp://HOST:PORT, with no user or password',
     )
     .optional()
-    .describe('A serial port, usb:SERIAL_NUMBER or tcp://HOST:PORT'),
+    .describe('A serial port, or tcp://HOST:PORT'),
   baud: z.int().min(50).optional().describe('Default: the driver’s, 115200 for beamlock'),
   driver: z.string().min(1).default('beamlock').describe('A built-in driver, or a module’s path'),
   device_id: name.optional().describe('The id that the device must give. Default: the station’s'),

@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import { expect } from 'chai';
+import * as library from '../src/index.js';
+import { LAB, readOutput, ROOT } from './support/cli.js';
+import { failure, scratch } from './support/system.js';
+
+const { openTestbed, replay, runExperiment } = library;
+const tracker = join(ROOT, 'examples/sweep-tracker.js');
+
+describe('library', () => {
+  it('exports what it promises', () => {
+    expect(library).to.have.all.keys(
+      'BeamlockError',
+      'openTestbed',
+      'replay',
+      'runExperiment',
+      'startMocks',
+    );
+  });
+
+  it('runs a tracker module in an experiment, live and in replay', async () => {
+    const { sweep } = (await runExperiment(LAB, { runs: 1, trackers: [tracker] })).trackers;
+    expect(sweep.pilots_per_slot).to.equal(128);
+    const [out, again] = [scratch(), scratch()];
+    const live = await (await openTestbed(LAB, { mock: true, tracker, slots: 10, out })).finished;
+    expect(live.position_rmse_m).to.be.below(0.4);
+    await replay(join(out, 'recording.jsonl'), { tracker, out: again });
+    expect(readOutput(again, 'track.csv')).to.equal(readOutput(out, 'track.csv'));
+  });
+
+  it('parks the beams when a tracker fails', async () => {
+    const out = scratch();
+    const broken = {
+      name: 'broken',
+      create: () => ({ plan: () => [{ station: 'bs1', beams: [0] }] }),
+    };
+    const { finished } = await openTestbed(LAB, { mock: true, tracker: broken, out });
+    expect((await failure(finished)).message).to.match(/beam 0; its beams are 1 to 256/);
+    expect(readOutput(out, 'recording.jsonl').match(/"tx":"\d+ PARK/g)).to.have.length(3);
+  });
+});
