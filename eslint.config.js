@@ -14,6 +14,7 @@ const STAGES = [
   'tracking',
   'links',
   'drivers',
+  'conform',
   'loop',
   'tables',
   'recording',

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { BeamlockError } from '../errors.js';
 import { addCalibrateCommand } from './calibrate.js';
+import { addConformCommand } from './conform.js';
 import { addExperimentCommand } from './experiment.js';
 import { addExportCommand } from './export.js';
 import { addMockCommand } from './mock.js';
@@ -30,6 +31,7 @@ addExperimentCommand(program);
 addReplayCommand(program);
 addCalibrateCommand(program);
 addExportCommand(program);
+addConformCommand(program);
 
 // A closed pipe, as after `| head`, must not end a run with its beams unparked.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

@@ -29,6 +29,7 @@ function addMapping(pair: string, map: Record<string, string> = {}): Record<stri
 }
 
 export const option = {
+  baud: () => new Option('--baud <n>', 'baud rate').argParser(wholeFrom(50)).default(115_200),
   site: () =>
     new Option('--site <site>', 'site file: a table needs one, and a recording has its own'),
   tracker: () =>

@@ -38,7 +38,7 @@ export function validate<T>(
   const problems = result.error.issues.map((issue) => {
     const path =
       issue.code === 'unrecognized_keys' ? [...issue.path, ...issue.keys.slice(0, 1)] : issue.path;
-    return `${placeOf(path)}: ${z.core.toDotPath(path) || 'top level'}: ${issue.message}`;
+    return [placeOf(path), z.core.toDotPath(path), issue.message].filter(Boolean).join(': ');
   });
   throw new BeamlockError(code, problems.slice(0, MAX_PROBLEMS).join('\n'));
 }

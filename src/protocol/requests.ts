@@ -50,7 +50,7 @@ function requestBody(request: Request): string {
 
 export function decodeRequest(line: string): DecodedRequest {
   if (line.length > MAX_REQUEST_BYTES) return { sequence: '!', error: 'TOO_LONG' };
-  const text = line.trim();
+  const text = line.replace(/^ +| +$/g, '');
   const frame = decodeFrame(text) ?? typedFrame(text);
   if (!frame || frame.sequence === '!') return { sequence: '!', error: 'CHECKSUM' };
 

@@ -10,6 +10,15 @@ export const name = z
   .regex(words(NAME), 'use 1 to 32 letters, digits, "_", "." or "-"')
   .regex(/^[^-]/, 'must not begin with "-", which spreadsheets read as a formula');
 
+export const port = z
+  .string()
+  .min(1)
+  .refine(
+    (text) =>
+      !text.includes('://') || (/^tcp:\/\/[^\s/@]+:\d{1,5}\/?$/.test(text) && URL.canParse(text)),
+    'write a network port as tcp://HOST:PORT, with no user or password',
+  );
+
 export const metres = z.number().min(-1e7).max(1e7);
 export const point = z.tuple([metres, metres], 'write it as [x, y]');
 export const positive = z.number().positive();

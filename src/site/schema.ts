@@ -1,21 +1,12 @@
 /** The site file, version 1. See docs/site-file.md. */
 import { z } from 'zod';
-import { formatVersion, metres, name, nonNegative, positive } from './fields.js';
+import { formatVersion, metres, name, nonNegative, port, positive } from './fields.js';
 import { mockSchema } from './mock-schema.js';
 
 export const MAX_RATE_HZ = 10_000;
 
 const connection = {
-  port: z
-    .string()
-    .min(1)
-    .refine(
-      (port) =>
-        !port.includes('://') || (/^tcp:\/\/[^\s/@]+:\d{1,5}\/?$/.test(port) && URL.canParse(port)),
-      'write a network port as tcp://HOST:PORT, with no user or password',
-    )
-    .optional()
-    .describe('A serial port, or tcp://HOST:PORT'),
+  port: port.optional().describe('A serial port, usb:SERIAL_NUMBER or tcp://HOST:PORT'),
   baud: z.int().min(50).optional().describe('Default: the driver’s, 115200 for beamlock'),
   driver: z.string().min(1).default('beamlock').describe('A built-in driver, or a module’s path'),
   device_id: name.optional().describe('The id that the device must give. Default: the station’s'),

@@ -1,0 +1,164 @@
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { closeSync, constants, openSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { encodeFrame } from '../../src/protocol/frame.js';
+import { decodeReply } from '../../src/protocol/replies.js';
+import { decodeRequest } from '../../src/protocol/requests.js';
+import { beamlock, readOutput, readRows, ROOT, until } from '../support/cli.js';
+import { fc } from '../support/property.js';
+import { needs, scratch, scratchFile } from '../support/system.js';
+
+const HOME = join(ROOT, 'firmware-protocol');
+const vectors = JSON.parse(readOutput(HOME, 'vectors.json'));
+
+describe('C library, under the sanitizers', () => {
+  needs('gcc');
+  const harness = join(scratch(), 'harness');
+  before(() => {
+    const flags =
+      '-std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -Wno-unused-parameter -g -fsanitize=address,undefined -fno-sanitize-recover=all';
+    execFileSync('gcc', [
+      ...flags.split(' '),
+      '-I',
+      join(HOME, 'c'),
+      join(HOME, 'c/beamlock.c'),
+      join(ROOT, 'test/firmware/harness.c'),
+      '-o',
+      harness,
+    ]);
+  });
+
+  function talk(lines) {
+    const input = Buffer.from(lines.map((line) => `${line}\n`).join(''), 'latin1');
+    const { status, stdout, stderr } = spawnSync(harness, {
+      input,
+      encoding: 'latin1',
+      maxBuffer: 2 ** 28,
+      timeout: 30_000,
+    });
+    expect(status, stderr.slice(-2000)).to.equal(0);
+    const [boot, ...replies] = stdout.trim().split('\n');
+    return { boot, replies, calls: stderr };
+  }
+
+  it('reads the golden requests', () => {
+    for (const { line, sequence, request } of [...vectors.requests, ...vectors.typed_requests]) {
+      const { replies, calls } = talk([line]);
+      const { word, ue, chain, beam, angleDeg, beams } = request;
+      const expected =
+        { HELLO: 'HELLO', PING: 'PONG', LISTEN: 'ENERGY', RANGE: 'TIMES', WHERE: 'ERR' }[word] ??
+        'OK';
+      expect(decodeReply(replies[0]), line).to.nested.include({ sequence, 'reply.word': expected });
+      if (beams) expect(calls).to.equal(beams.map((each) => `energy ${ue} ${each}\n`).join(''));
+      if (word === 'STEER')
+        expect(calls).to.equal(
+          beam ? `beam ${chain} ${beam}\n` : `angle ${chain} ${Math.round(1000 * angleDeg)}\n`,
+        );
+    }
+  });
+
+  it('refuses the golden bad requests, and touches no hardware', () => {
+    const { replies, calls } = talk(vectors.bad_requests.map(({ line }) => line));
+    expect(replies).to.deep.equal(
+      vectors.bad_requests.map(({ sequence, error }) => encodeFrame(sequence, `ERR ${error}`)),
+    );
+    expect(calls).to.equal('');
+  });
+
+  it('writes the golden replies', () => {
+    const { boot, replies } = talk([
+      encodeFrame(2, 'PING'),
+      encodeFrame(3, 'PARK'),
+      encodeFrame(5, 'RANGE a 1'),
+      encodeFrame(6, 'RANGE a 2'),
+      '1',
+    ]);
+    expect(vectors.replies.map(({ line }) => line)).to.include.members([boot, ...replies]);
+    expect(talk(['0 LISTEN a 1 1-3', '0 STEER 1 BEAM 13']).replies).to.deep.equal([
+      encodeFrame(0, 'ENERGY 3 -95.12,-77.25,-0.05'),
+      encodeFrame(0, 'ERR HARDWARE'),
+    ]);
+  });
+
+  it('judges 30 000 fuzzed lines as the TypeScript codec does', () => {
+    const seeds = [...vectors.requests, ...vectors.bad_requests].map(({ line }) =>
+      line.replace(/^\S+ |\*.*/g, ''),
+    );
+    const piece = fc.oneof(
+      fc.constantFrom(' ', ',', '-', '.', '*', '0', '9', '99999', '\0', '\xff', '\t', ''),
+      fc.string({ maxLength: 3 }),
+    );
+    const line = fc
+      .tuple(fc.constantFrom(...seeds), fc.nat(30), fc.nat(2), piece, fc.nat(3))
+      .map(([body, at, cut, text, form]) => {
+        const edit = (old) => old.slice(0, at) + text + old.slice(at + cut);
+        return [edit(encodeFrame(1, body)), `0 ${edit(body)}`][form] ?? encodeFrame(42, edit(body));
+      });
+    const lines = fc.sample(line, 30_000);
+    const { replies } = talk(lines);
+    expect(replies).to.have.length(lines.length);
+    const ofForm = (code) =>
+      ['TOO_LONG', 'CHECKSUM', 'UNKNOWN', 'SYNTAX'].includes(code) ? code : 'well formed';
+    lines.forEach((text, i) => {
+      const [ours, theirs] = [decodeRequest(text), decodeReply(replies[i])];
+      expect(`${theirs.sequence} ${ofForm(theirs.reply.code)}`, JSON.stringify(text)).to.equal(
+        `${ours.sequence} ${ofForm(ours.error)}`,
+      );
+    });
+  });
+});
+
+describe('Cortex-M3 example, in QEMU', () => {
+  needs('make', 'arm-none-eabi-gcc', 'qemu-system-arm');
+  let qemu, port, holder;
+  before(async () => {
+    const image = join(scratch(), 'example.elf');
+    execFileSync('make', ['-s', '-C', join(HOME, 'example'), `OUT=${image}`]);
+    qemu = spawn('qemu-system-arm', [
+      '-M',
+      'mps2-an385',
+      '-display',
+      'none',
+      '-serial',
+      'pty',
+      '-kernel',
+      image,
+    ]);
+    let output = '';
+    for (const stream of [qemu.stdout, qemu.stderr])
+      stream.on('data', (chunk) => (output += chunk));
+    [port] = await until(() => /\/dev\/pts\/\d+/.exec(output));
+    // QEMU looks for a new client only once a second, so one is kept from test to test.
+    holder = openSync(port, constants.O_RDWR | constants.O_NOCTTY);
+  });
+  after(() => {
+    if (holder) closeSync(holder);
+    qemu?.kill();
+  });
+
+  it('passes conform', async () => {
+    const { status, stdout } = await beamlock('conform', port);
+    expect(status, stdout).to.equal(0);
+  });
+
+  for (const tracker of ['cooperative', 'adaptive']) {
+    it(`has its target tracked by ${tracker}`, async () => {
+      const [site, out] = [
+        scratchFile('site.yaml', readOutput(HOME, 'example/site.yaml').replaceAll('PORT', port)),
+        scratch(),
+      ];
+      expect(
+        await beamlock('run', site, '--tracker', tracker, '--slots', 40, '--out', out),
+      ).to.include({ status: 0 });
+      const rows = readRows(out, 'track.csv').filter(({ stations }) => stations === '1');
+      expect(rows.length).to.be.at.least(20);
+      for (const { x_m, y_m } of rows) {
+        expect(Math.hypot(x_m, y_m)).to.be.closeTo(10, 0.1);
+        expect(Number(x_m), 'beams 20 to 44').to.be.within(-4.2, 3.9);
+      }
+      const xs = rows.map(({ x_m }) => Number(x_m));
+      expect(Math.max(...xs) - Math.min(...xs), 'it moves').to.be.above(0.5);
+    });
+  }
+});
