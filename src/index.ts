@@ -4,6 +4,7 @@ export { startMocks, type MockOptions, type Mocks } from './app/mocks.js';
 export { replay, type ReplayOptions } from './app/replay.js';
 export type { Summary } from './app/results.js';
 export { openTestbed, type Testbed, type TestbedOptions } from './app/testbed.js';
+export type { Controls, Decoder, Driver, Link, Report } from './drivers/driver.js';
 export { BeamlockError, type ErrorCode } from './errors.js';
 export type { Slot } from './metrics/score.js';
 export type { Observation } from './observations/observation.js';

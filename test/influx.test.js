@@ -118,6 +118,7 @@ describe('InfluxDB client', () => {
     expect(requests[0].url)
       .to.match(/^\/write\?.*db=db/)
       .and.not.match(/root|s3cret/);
+    expect(requests[0].url).to.include('precision=ns');
     expect(status).to.include({ waiting: 4, rejected: 0 });
   });
 

@@ -3,8 +3,8 @@ import { conform } from '../conform/conform.js';
 import { BeamlockError } from '../errors.js';
 import { validate } from '../input/yaml.js';
 import { transportFor } from '../links/open.js';
-import { name, port } from '../site/fields.js';
-import { option } from './options.js';
+import { name } from '../site/fields.js';
+import { checkedPort, option } from './options.js';
 import { print } from './terminal.js';
 
 export function addConformCommand(program: Command): void {
@@ -18,10 +18,7 @@ export function addConformCommand(program: Command): void {
 }
 
 async function run(address: string, flags: { baud: number; ue: string }): Promise<void> {
-  const transport = transportFor(
-    validate(address, port, 'BAD_ARGUMENT', () => 'the port'),
-    flags.baud,
-  );
+  const transport = transportFor(checkedPort(address), flags.baud);
   const { verdicts, latencies } = await conform(
     transport,
     validate(flags.ue, name, 'BAD_ARGUMENT', () => '--ue'),

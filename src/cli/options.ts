@@ -1,5 +1,7 @@
 /** Options and argument parsers that several commands share. */
 import { InvalidArgumentError, Option } from 'commander';
+import { validate } from '../input/yaml.js';
+import { port } from '../site/fields.js';
 
 export function numberFrom(low: number, high = Infinity): (text: string) => number {
   return (text) => {
@@ -28,7 +30,12 @@ function addMapping(pair: string, map: Record<string, string> = {}): Record<stri
   return { ...map, [ours]: theirs };
 }
 
+export function checkedPort(text: string): string {
+  return validate(text, port, 'BAD_ARGUMENT', () => 'the port');
+}
+
 export const option = {
+  mock: () => new Option('--mock', 'use mock devices in place of the site’s ports'),
   baud: () => new Option('--baud <n>', 'baud rate').argParser(wholeFrom(50)).default(115_200),
   site: () =>
     new Option('--site <site>', 'site file: a table needs one, and a recording has its own'),

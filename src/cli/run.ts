@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { openTestbed, type TestbedOptions } from '../app/testbed.js';
+import { rateWarning } from '../loop/wire-rate.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
 import { MAX_RATE_HZ } from '../site/schema.js';
 import { numberFrom, option, wholeFrom } from './options.js';
@@ -17,7 +18,7 @@ export function addRunCommand(program: Command): void {
     .command('run')
     .description('track through the site’s devices, record every line, and write the results')
     .argument('<site>', 'site file')
-    .option('--mock', 'use mock devices in place of the site’s ports')
+    .addOption(option.mock())
     .addOption(option.tracker())
     .option('--rate <hz>', 'slots a second (default: the site’s)', numberFrom(0.001, MAX_RATE_HZ))
     .option('--slots <n>', 'stop after this many slots (default: at Ctrl-C)', wholeFrom(1))
@@ -42,6 +43,8 @@ async function run(site: string, flags: RunFlags): Promise<void> {
   log(
     `Tracking with ${testbed.tracker} at ${testbed.site.rate_hz} slots a second, into ${out}. Ctrl-C stops.`,
   );
+  const warning = rateWarning(testbed.site);
+  if (warning) log(`warning: ${warning}`);
   testbed.events$.subscribe(({ timeS, trouble, message }) =>
     log(`${timeS.toFixed(2).padStart(8)} s  ${trouble ? 'warning: ' : ''}${message}`),
   );

@@ -48,13 +48,15 @@ export class InfluxClient {
 
   private async send(points: Point[]): Promise<void> {
     const influx = this.connect();
+    // InfluxDB 2 and 3 document "ns" where the library would send "n". All take it, and 1 ignores it.
+    const write = (): Promise<void> => influx.writePoints(points, { precision: 'ns' as 'n' });
     try {
-      await influx.writePoints(points);
+      await write();
     } catch (error) {
       if (statusOf(error) !== 404) throw error;
       // Only InfluxDB 1 can create it. Elsewhere the missing database is the error to report.
       await influx.createDatabase(this.target.database).catch(() => undefined);
-      await influx.writePoints(points);
+      await write();
     }
   }
 

@@ -67,7 +67,7 @@ export class Cells {
   private plain(text: string): string | undefined {
     if (this.delimiter === ',' && NUMBER.test(text) && Number.isFinite(Number(text))) return text;
     if (EMPTY.test(text)) return undefined;
-    const plain = text.replace('\u2212', '-').replace(',', '.');
+    const plain = text.normalize('NFKC').replace('\u2212', '-').replace(',', '.');
     if (!NUMBER.test(plain) || !Number.isFinite(Number(plain))) {
       const grouped = /^-?\d{1,3}(?:[.,'\s]\d{3})+(?:[.,]\d+)?$/.test(text);
       throw new BadCell(

@@ -20,7 +20,7 @@ export interface Expectation {
 export type Persistence = 'glance' | 'widen' | 'sweep';
 
 /** The two beams that the user is between, and one more on each side. */
-const MIN_WIDTH = 4;
+export const MIN_WIDTH = 4;
 const GROWTH = 1.7;
 /** In a main lobe the weaker neighbour is at least 9.5 dB down; among side lobes all are alike. */
 const MAIN_LOBE_DROP_DB = 5;

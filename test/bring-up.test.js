@@ -1,0 +1,158 @@
+import { spawn } from 'node:child_process';
+import { realpathSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { firstValueFrom } from 'rxjs';
+import { greetDevices } from '../src/app/check.js';
+import { startMocks } from '../src/app/mocks.js';
+import { openTestbed } from '../src/app/testbed.js';
+import { greet, inSession } from '../src/conform/conform.js';
+import { transportFor } from '../src/links/open.js';
+import { cannotOpen } from '../src/links/serial.js';
+import { listLinks } from '../src/links/usb.js';
+import { wireRate } from '../src/loop/wire-rate.js';
+import { openTerminal } from '../src/mock/hosts/terminal.js';
+import { beamlock, LAB, until } from './support/cli.js';
+import { freePort } from './support/influxd.js';
+import { figuresOf, variant } from './support/sites.js';
+import { failure, needs, scratch, scratchFile } from './support/system.js';
+import { virtualTestbed } from './support/virtual.js';
+
+describe('bring-up', () => {
+  let mocks;
+  beforeEach(async () => (mocks = await startMocks(LAB)));
+  afterEach(() => mocks.stop());
+
+  it('lists ports, and probes those that are named', async () => {
+    expect(await beamlock('ports')).to.include({ status: 0 });
+    expect((await beamlock('ports', mocks.site.stations[1].radio.port)).stdout).to.match(
+      /^\S+ protocol=1 id=bs2 .*roles=radio.*\n$/,
+    );
+  });
+
+  it('finds a port by its USB serial number', async () => {
+    const [folder, { port }] = [scratch(), mocks.site.stations[2].array];
+    symlinkSync(port, join(folder, 'usb-FTDI_FT230X_Basic_UART_DK0AB123-if00-port0'));
+    const hello = (name) =>
+      inSession(
+        transportFor(name, 115_200, () => listLinks(folder)),
+        greet,
+      );
+    expect(await hello('usb:DK0AB123')).to.include({ id: 'bs3' });
+    expect((await failure(hello('usb:OTHER'))).message).to.match(
+      /no port has the USB serial number OTHER/,
+    );
+  });
+
+  it('checks a site, and names swapped cables', async () => {
+    const check = () => beamlock('check', scratchFile('site.yaml', JSON.stringify(mocks.site)));
+    const good = await check();
+    expect(good.stdout).to.match(/allow \d+ slots a second[^]*ok +bs1\/array/);
+    expect(good.status).to.equal(0);
+    const [{ array: first }, { array: second }] = mocks.site.stations;
+    [first.port, second.port] = [second.port, first.port];
+    const bad = await check();
+    expect(bad.stdout).to.match(/FAIL bs1\/array.*swapped ports/);
+    expect(bad.status).to.equal(1);
+  });
+
+  it('gives the cure for missing permission', () => {
+    expect(
+      cannotOpen('/dev/ttyUSB0', new Error('Error: Permission denied, cannot open /dev/ttyUSB0'))
+        .message,
+    ).to.match(/\(Permission denied\).*dialout/);
+  });
+
+  it('works out a rate that a paced wire just holds, and run warns above it', async () => {
+    const site = variant('lab', { tracker: 'cooperative', mock: { pace: true } });
+    const cutShare = async (factor) => {
+      const testbed = (
+        await virtualTestbed({ ...site, rate_hz: factor * wireRate(site).rateHz })
+      ).runUntil(2);
+      const { cut_slots, slots } = figuresOf(testbed.layout, testbed.between(1, 2));
+      return cut_slots / slots;
+    };
+    expect(await cutShare(1)).to.equal(0);
+    expect(await cutShare(1.5)).to.be.above(0.1);
+    expect(
+      (await beamlock('run', LAB, '--mock', '--rate', 900, '--slots', 2, '--out', scratch()))
+        .stderr,
+    ).to.match(/warning: 900 slots a second is more than/);
+  });
+
+  describe('through ser2net', () => {
+    needs('ser2net');
+    it('tracks over TCP, and again after ser2net is restarted', async () => {
+      const [{ array }] = mocks.site.stations;
+      const port = await freePort();
+      const config = scratchFile(
+        'ser2net.yaml',
+        `connection: &bs1\n  accepter: tcp(nodelay),127.0.0.1,${port}\n  connector: serialdev,${realpathSync(array.port)},115200n81,local,nouucplock\n  options:\n    chardelay: false\n    kickolduser: true\n`,
+      );
+      const serve = () => spawn('ser2net', ['-n', '-c', config], { stdio: 'ignore' });
+      let server = serve();
+      array.port = `tcp://127.0.0.1:${port}`;
+      const testbed = await openTestbed(mocks.site);
+      const reaches = (state) =>
+        until(
+          async () => (await firstValueFrom(testbed.slots$)).users[0].stations[0].state === state,
+          20_000,
+        );
+      try {
+        await reaches('locked');
+        server.kill('SIGKILL');
+        await reaches('offline');
+        server = serve();
+        await reaches('locked');
+      } finally {
+        await testbed.stop();
+        server.kill('SIGKILL');
+      }
+      expect((await testbed.finished).links['bs1/array'].disconnects).to.be.at.least(1);
+    });
+  });
+});
+
+describe('serial pitfalls', () => {
+  it('frees a port that is closed while it opens, and may be closed twice', async () => {
+    const terminal = await openTerminal(() => undefined);
+    try {
+      const transport = transportFor(terminal.path, 9600);
+      const early = transport.subscribe({ error: () => undefined });
+      early.unsubscribe();
+      early.unsubscribe();
+      expect(
+        await until(() => firstValueFrom(transport).catch(() => false), 5000),
+      ).to.have.property('write');
+    } finally {
+      terminal.close();
+    }
+  });
+
+  it('never sends on a new connection what was written to a closed one', async () => {
+    let received = '';
+    const terminal = await openTerminal((bytes) => (received += bytes));
+    const transport = transportFor(terminal.path, 9600);
+    (await firstValueFrom(transport)).write('stale\n');
+    await until(
+      () =>
+        inSession(
+          transport,
+          (session) => (session.write('fresh\n'), until(() => received.includes('fresh'))),
+        ).catch(() => false),
+      5000,
+    ).finally(() => terminal.close());
+    expect(received).to.equal('fresh\n');
+  });
+
+  it('keeps twelve ports open at once', async () => {
+    const stations = Array.from({ length: 6 }, (_, i) => ({
+      id: `s${i}`,
+      position_m: [i, 0],
+      array: {},
+      radio: {},
+    }));
+    const greeted = await greetDevices(variant('lab', { stations }), true);
+    expect(greeted.filter(({ problem }) => !problem)).to.have.length(13);
+  });
+});
