@@ -87,7 +87,7 @@ describe('bring-up', () => {
       const port = await freePort();
       const config = scratchFile(
         'ser2net.yaml',
-        `connection: &bs1\n  accepter: tcp(nodelay),127.0.0.1,${port}\n  connector: serialdev,${realpathSync(array.port)},115200n81,local,nouucplock\n  options:\n    chardelay: false\n    kickolduser: true\n`,
+        `connection: &bs1\n  accepter: tcp(nodelay),127.0.0.1,${port}\n  connector: serialdev,${realpathSync(array.port)},115200n81,local\n  options:\n    chardelay: false\n    kickolduser: true\n`,
       );
       const serve = () => spawn('ser2net', ['-n', '-c', config], { stdio: 'ignore' });
       let server = serve();
