@@ -7,7 +7,7 @@ import { openTestbed } from '../src/app/testbed.js';
 import { InfluxSink } from '../src/influx/sink.js';
 import { Spool } from '../src/influx/spool.js';
 import { parseInfluxUrl } from '../src/influx/target.js';
-import { beamlock, LAB, readRows, readSummary, ROOT, until } from './support/cli.js';
+import { beamlock, LAB, readOutput, readRows, readSummary, ROOT, until } from './support/cli.js';
 import { influxd } from './support/influxd.js';
 import { simulate, variant } from './support/sites.js';
 import { failure, needs, scratch } from './support/system.js';
@@ -49,6 +49,29 @@ describe('InfluxDB', () => {
       expect(station[key], key).to.be.a('number');
     expect(await server.query('lab', 'SELECT jitter_ms FROM loop')).to.have.length(30);
     expect((await server.query('lab', 'SELECT up FROM link'))[0].up).to.equal(true);
+  });
+
+  it('answers every query of the Grafana dashboard', async () => {
+    const { run } = await (
+      await openTestbed(LAB, { mock: true, slots: 30, influx: `${server.url}/grafana` })
+    ).finished;
+    const { panels, templating } = JSON.parse(readOutput(ROOT, 'config/grafana-dashboard.json'));
+    expect(await server.query('grafana', templating.list[1].query)).to.deep.equal([
+      { key: 'run', value: run },
+    ]);
+    for (const { query } of panels.flatMap(({ targets }) => targets)) {
+      const filled = query
+        .replace('$run', run)
+        .replace('$timeFilter', 'time > now() - 15m AND time < now() + 1m')
+        .replace('$__interval', '10m');
+      const rows = await server.query('grafana', filled);
+      expect(rows, query).to.not.be.empty;
+      for (const key of Object.keys(rows[0]))
+        expect(
+          rows.some((row) => typeof row[key] === 'number'),
+          key,
+        ).to.equal(true);
+    }
   });
 
   it('gets every position though it is killed in mid-run', async () => {

@@ -1,10 +1,19 @@
 import type { Command } from 'commander';
+import { openPlayable } from '../app/playable.js';
 import { replay, type ReplayOptions } from '../app/replay.js';
+import { Player } from '../dashboard/player.js';
+import type { HttpServer } from '../dashboard/server.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
+import { httpOption, openHttp, type HttpFlag } from './http.js';
 import { numberFrom, option } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
+
+interface ReplayFlags extends ReplayOptions {
+  http?: HttpFlag;
+  require?: Threshold[];
+}
 
 export function addReplayCommand(program: Command): void {
   program
@@ -17,23 +26,41 @@ export function addReplayCommand(program: Command): void {
     .addOption(option.map())
     .option('--speed <x>', '1 is real time (default: as fast as it can)', numberFrom(0.001))
     .addOption(option.influx())
+    .addOption(httpOption('off'))
     .addOption(requireOption())
     .addOption(option.out())
     .action(run);
 }
 
-async function run(file: string, flags: ReplayOptions & { require?: Threshold[] }): Promise<void> {
+async function run(file: string, flags: ReplayFlags): Promise<void> {
+  const http = await openHttp(flags.http ?? 'off');
+  await replayAndShow(file, flags, http).finally(() => http?.close());
+}
+
+/** With a viewer, the results are made first, at full speed, and `--speed` is the viewer's. */
+async function replayAndShow(file: string, flags: ReplayFlags, http?: HttpServer): Promise<void> {
   const id = newRunId();
   const out = flags.out ?? defaultFolder(id);
+  const signal = stopSignal();
+  const span = { start_s: Infinity, end_s: -Infinity, speed: flags.speed ?? 1 };
   const summary = await replay(file, {
     ...flags,
+    speed: http ? undefined : flags.speed,
     run: id,
     out,
-    signal: stopSignal(),
-    onSlot: (slot, progress) =>
-      showStatus(() => `${(100 * progress).toFixed(0)} % | ${statusLine(slot)}`),
+    signal,
+    onSlot(slot, progress) {
+      [span.start_s, span.end_s] = [Math.min(span.start_s, slot.timeS), slot.timeS];
+      showStatus(() => `${(100 * progress).toFixed(0)} % | ${statusLine(slot)}`);
+    },
     onNotice: ({ message }) => log(message),
   });
   presentSummary(summary, out);
+  if (http) {
+    const player = new Player(await openPlayable(file, flags), id, span);
+    http.show(player);
+    log(`Dashboard: ${http.url} until Ctrl-C`);
+    await player.play(signal);
+  }
   enforce(flags.require, { [summary.tracker]: summary });
 }

@@ -1,8 +1,11 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { openTestbed, type TestbedOptions } from '../app/testbed.js';
 import { rateWarning } from '../loop/wire-rate.js';
+import { liveSource } from '../dashboard/live.js';
+import type { HttpServer } from '../dashboard/server.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
 import { MAX_RATE_HZ } from '../site/schema.js';
+import { DEFAULT_PORT, httpOption, openHttp, type HttpFlag } from './http.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { log, showStatus, stopSignal } from './terminal.js';
@@ -10,6 +13,7 @@ import { enforce, requireOption, type Threshold } from './thresholds.js';
 
 interface RunFlags extends TestbedOptions {
   rate?: number;
+  http?: HttpFlag;
   require?: Threshold[];
 }
 
@@ -24,11 +28,7 @@ export function addRunCommand(program: Command): void {
     .option('--slots <n>', 'stop after this many slots (default: at Ctrl-C)', wholeFrom(1))
     .addOption(option.seed())
     .addOption(option.influx())
-    .addOption(
-      new Option('--http <port>', 'there is no dashboard yet, so this takes only "off"').choices([
-        'off',
-      ]),
-    )
+    .addOption(httpOption(`${DEFAULT_PORT}, if free`))
     .addOption(option.calibration())
     .addOption(requireOption())
     .addOption(option.out())
@@ -36,6 +36,12 @@ export function addRunCommand(program: Command): void {
 }
 
 async function run(site: string, flags: RunFlags): Promise<void> {
+  // First, so that a busy port is found before any hardware moves.
+  const http = await openHttp(flags.http);
+  await track(site, flags, http).finally(() => http?.close());
+}
+
+async function track(site: string, flags: RunFlags, http?: HttpServer): Promise<void> {
   const signal = stopSignal();
   const id = newRunId();
   const out = flags.out ?? defaultFolder(id);
@@ -45,6 +51,8 @@ async function run(site: string, flags: RunFlags): Promise<void> {
   );
   const warning = rateWarning(testbed.site);
   if (warning) log(`warning: ${warning}`);
+  http?.show(liveSource(testbed));
+  if (http) log(`Dashboard: ${http.url}`);
   testbed.events$.subscribe(({ timeS, trouble, message }) =>
     log(`${timeS.toFixed(2).padStart(8)} s  ${trouble ? 'warning: ' : ''}${message}`),
   );
