@@ -25,6 +25,7 @@ const STAGES = [
   'outputs',
   'influx',
   'export',
+  'report',
   'app',
   'dashboard',
   'cli',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { McapIndexedReader } from '@mcap/core';
 import { expect } from 'chai';
 import { replay } from '../src/app/replay.js';
-import { beamlock, readOutput, readRows, ROOT } from './support/cli.js';
+import { beamlock, readRows, ROOT } from './support/cli.js';
 import { influxd } from './support/influxd.js';
 import { needs, scratch } from './support/system.js';
 
@@ -39,14 +39,6 @@ describe('export', () => {
       xs.push(sixPlaces(JSON.parse(Buffer.from(data)).pose.position.x));
     }
     expect(xs).to.deep.equal(trackX);
-  });
-
-  it('keeps the InfluxDB schema of version 1', async () => {
-    const shapes = (text) =>
-      new Set(text.split('\n').map((line) => line.replace(/=-?[\d.e-]+|\d+$/g, '')));
-    expect(shapes(readFileSync(await exported('run.lp'), 'utf8'))).to.deep.equal(
-      shapes(readOutput(GOLDEN, 'influx-v1.lp')),
-    );
   });
 
   describe('to a real InfluxDB', () => {

@@ -58,6 +58,24 @@ describe('replay of a recording', () => {
     });
   }
 
+  it('agrees when a device comes back in the middle of a slot', async () => {
+    for (const at_s of [1, 1.01, 1.02, 1.03, 1.04, 1.05, 1.06]) {
+      const faults = [
+        { kind: 'unplug', station: 'bs3', at_s, for_s: 0.2 },
+        { kind: 'late', station: 'bs1', delay_s: 0.01 },
+      ];
+      const testbed = await virtualTestbed(
+        variant('lab', { mock: { faults, blockages: [{ station: 'bs2' }] } }),
+      );
+      const { recording, track } = testbed.runUntil(2).finish();
+      const again = await replayed(recording);
+      expect(again.track).to.equal(track);
+      expect(again.summary.pilots_per_slot).to.equal(
+        figuresOf(testbed.layout, testbed.slots).pilots_per_slot,
+      );
+    }
+  });
+
   it('runs another tracker on what was recorded, and counts the beams that it lacks', async () => {
     const under = async (record_beams) => {
       const { recording } = (await virtualTestbed(variant('lab', { tracking: { record_beams } })))

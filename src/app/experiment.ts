@@ -5,11 +5,13 @@ import { BeamlockError } from '../errors.js';
 import { runBlock, type Block, type BlockResult } from '../experiment/block.js';
 import { cramerRaoBound, type Bound } from '../experiment/bound.js';
 import { Outcome, type TrackerFigures } from '../experiment/outcome.js';
-import { slotsPerRun } from '../experiment/trial.js';
+import { slotsPerRun, trial } from '../experiment/trial.js';
 import { rounded } from '../metrics/summary.js';
 import { loadScenario, type Scenario } from '../mock/scenario.js';
 import { bySlotCsv } from '../outputs/by-slot.js';
 import { createFolder, requireFreeFolder, writeWhole } from '../outputs/folder.js';
+import { experimentReport } from '../report/reports.js';
+import { Trail } from '../report/trail.js';
 import { loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
 import { BUILT_IN_TRACKERS } from '../tracking/built-in.js';
@@ -103,6 +105,9 @@ export async function runExperiment(
     createFolder(out);
     writeWhole(join(out, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
     writeWhole(join(out, 'by-slot.csv'), bySlotCsv(outcomes));
+    const trail = new Trail();
+    for (const slot of trial(scenario, trackers.at(-1) as TrackerDefinition, 0)) trail.add(slot);
+    writeWhole(join(out, 'report.html'), experimentReport(summary, site, trail, outcomes));
   }
   return summary;
 }

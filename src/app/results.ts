@@ -12,6 +12,8 @@ import { OBSERVATIONS_HEADER, observationRows, TRACK_HEADER, trackRows } from '.
 import { FileWriter } from '../outputs/file-writer.js';
 import { createFolder, writeWhole } from '../outputs/folder.js';
 import type { Notice } from '../outputs/sink.js';
+import { runReport } from '../report/reports.js';
+import { Trail } from '../report/trail.js';
 import type { Site } from '../site/schema.js';
 
 /** What summary.json holds. */
@@ -50,6 +52,7 @@ export class Results {
   readonly notices$ = new Subject<Notice>();
   readonly tally: Tally;
   private readonly notes: Notes;
+  private readonly trail = new Trail();
   private readonly files: FileWriter[] = [];
   private readonly track?: FileWriter;
   private readonly observations?: FileWriter;
@@ -87,6 +90,7 @@ export class Results {
     const slot = (this.last = scoreSlot(this.pipeline.layout, report));
     this.tally.add(slot);
     this.notes.add(slot);
+    this.trail.add(slot);
     this.track?.write(trackRows(slot));
     this.observations?.write(observationRows(slot));
     this.influx?.write(slot);
@@ -127,8 +131,19 @@ export class Results {
         ...failed.map(({ failure }) => failure?.message ?? ''),
       ],
     };
-    if (folder !== undefined)
-      this.save(summary, join(folder, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
+    if (folder !== undefined) {
+      this.save(
+        summary,
+        join(folder, 'report.html'),
+        runReport(`Run ${run}`, summary, site, this.trail, this.tally.errorsM),
+      );
+      this.save(
+        summary,
+        join(folder, 'summary.json'),
+        `${JSON.stringify(summary, null, 2)}
+`,
+      );
+    }
     return summary;
   }
 

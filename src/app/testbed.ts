@@ -25,8 +25,8 @@ import { Results, type Summary } from './results.js';
 import { wireDevices, wireMocks, type Wiring } from './wiring.js';
 
 const REMEMBERED_EVENTS = 200;
-/** Until a slot has ended, what was recorded is small; this only bounds a flood during start-up. */
-const MAX_EARLY_RECORDS = 10_000;
+/** Bounds what piles up while no slot runs: during start-up, or a pause. */
+const MAX_WAITING_RECORDS = 10_000;
 
 export interface TestbedOptions {
   /** Mock devices in place of the site's ports. */
@@ -129,15 +129,21 @@ async function start(
 
   const events$ = new ReplaySubject<TestbedEvent>(REMEMBERED_EVENTS);
   controller.events$.subscribe(events$);
+  // Each slot carries all events since the last, as it does in replay.
+  const recent: TestbedEvent[] = [];
+  controller.events$.subscribe(
+    (event) => recent.length < MAX_WAITING_RECORDS && recent.push(event),
+  );
+  const startedMs = Math.round(Date.now() - 1000 * clock.nowS());
   // The folder is made only once the devices have answered, so a failed start leaves nothing behind.
   const early: unknown[] = [];
   const greetings = controller.record$.subscribe(
-    (entry) => early.length < MAX_EARLY_RECORDS && early.push(entry),
+    (entry) => early.length < MAX_WAITING_RECORDS && early.push(entry),
   );
   let results: Results;
   try {
     await lastValueFrom(controller.connect());
-    const epochMs = (): number => Date.now() - Math.round(1000 * slotClock.timeS);
+    const epochMs = (): number => Math.round(startedMs + 1000 * (slotClock.originS ?? 0));
     results = new Results(pipeline, {
       run,
       source: lab ? 'mocks' : 'devices',
@@ -154,7 +160,7 @@ async function start(
     events$.next({ timeS: slotClock.timeS, kind: 'output', ...notice }),
   );
 
-  const started_at = new Date(Date.now() - 1000 * clock.nowS()).toISOString();
+  const started_at = new Date(startedMs).toISOString();
   const header: Header = {
     format: FORMAT,
     version: RECORDING_VERSION,
@@ -175,7 +181,7 @@ async function start(
   const slots$ = new Subject<Slot>();
   async function track(): Promise<Summary> {
     const loop$ = controller.run(options.slots).pipe(
-      map((report) => results.add(report)),
+      map((report) => results.add({ ...report, events: recent.splice(0) })),
       tap((slot) => slots$.next(slot)),
     );
     const [outcome] = await Promise.allSettled([lastValueFrom(loop$, { defaultValue: null })]);

@@ -1,5 +1,6 @@
 /** Each station's measurements beside the truth, thinned so that any length of log fits in memory. */
 import { hasImplausibleRange } from '../loop/pipeline.js';
+import { Thinned } from '../maths/collections.js';
 import { trueAoaRad, trueRangeM, truthAt } from '../metrics/score.js';
 import type { Moment, Scan } from '../observations/observation.js';
 import { Observer } from '../observations/observer.js';
@@ -14,23 +15,11 @@ export interface Sample {
   readonly scan?: Scan;
 }
 
-/** Keeps every nth item, in order, and doubles n whenever it is full. */
-class Thinned {
-  items: Sample[] = [];
-  private stride = 1;
-  private seen = 0;
-
-  constructor(private readonly limit: number) {}
-
-  add(item: Sample): void {
-    if (this.seen++ % this.stride !== 0 || this.items.push(item) < this.limit) return;
-    this.items = this.items.filter((_, i) => i % 2 === 0);
-    this.stride *= 2;
-  }
-}
-
 export class Samples {
-  readonly stations = new Map<string, { station: Station; ranges: Thinned; angles: Thinned }>();
+  readonly stations = new Map<
+    string,
+    { station: Station; ranges: Thinned<Sample>; angles: Thinned<Sample> }
+  >();
   private readonly observer: Observer;
 
   constructor(private readonly layout: Layout) {

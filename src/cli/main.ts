@@ -7,6 +7,7 @@ import { addCheckCommand } from './check.js';
 import { addConformCommand } from './conform.js';
 import { addExperimentCommand } from './experiment.js';
 import { addExportCommand } from './export.js';
+import { addInitCommand } from './init.js';
 import { addMockCommand } from './mock.js';
 import { addPortsCommand } from './ports.js';
 import { addReplayCommand } from './replay.js';
@@ -27,6 +28,7 @@ const program = new Command('beamlock')
     '\nExit status: 0 on success, 2 on a wrong call, site or input file, 1 on any other failure.',
   )
   .exitOverride();
+addInitCommand(program);
 addRunCommand(program);
 addMockCommand(program);
 addExperimentCommand(program);

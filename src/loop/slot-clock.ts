@@ -14,7 +14,8 @@ const LATEST_START = 0.5;
 
 /** Slot n is due n periods after slot 0, whatever happened between, so the clock cannot drift. */
 export class SlotClock {
-  private originS?: number;
+  /** When slot 0 was due. */
+  originS?: number;
   private next = 0;
 
   constructor(

@@ -28,7 +28,7 @@ export interface Probe {
   pilots: number;
   /** A station ranges at most once a slot, and then it is done. */
   ranging?: Measured;
-  /** Whether a request went unanswered. */
+  /** A request went unanswered. It listens no more in this slot, or replay could use a later answer for it. */
   failed: boolean;
   /** Made when first needed, and only once after ranging, since drift estimation has a memory. */
   observed?: { observation?: Observation };
@@ -108,7 +108,8 @@ export class Survey {
     }
     if (this.pipeline.isHeld(station)) return EMPTY;
     return defer(() => {
-      if (this.probeOf(station).ranging) return EMPTY;
+      const { ranging, failed } = this.probeOf(station);
+      if (ranging ?? failed) return EMPTY;
       return concat(
         this.listen(station, search, search.beams),
         defer(() => this.confirm(station)),

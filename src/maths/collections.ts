@@ -18,3 +18,18 @@ export function maxBy<T>(items: Iterable<T>, score: (item: T) => number): T | un
   }
   return best;
 }
+
+/** Keeps every nth item, in order, and doubles n whenever it is full. */
+export class Thinned<T> {
+  items: T[] = [];
+  private stride = 1;
+  private seen = 0;
+
+  constructor(private readonly limit: number) {}
+
+  add(item: T): void {
+    if (this.seen++ % this.stride !== 0 || this.items.push(item) < this.limit) return;
+    this.items = this.items.filter((_, i) => i % 2 === 0);
+    this.stride *= 2;
+  }
+}

@@ -25,8 +25,7 @@ export function requireFreeFolder(folder: string): void {
 }
 
 export function requireNewFile(path: string): void {
-  if (existsSync(path))
-    throw new BeamlockError('OUTPUT_EXISTS', `${path} exists; give --out a new file`);
+  if (existsSync(path)) throw new BeamlockError('OUTPUT_EXISTS', `${path} exists; name a new file`);
 }
 
 export function createFolder(folder: string): void {

@@ -14,7 +14,7 @@ describe('the HTTP API', () => {
   before(async () => {
     run = start(['run', LAB, '--mock', '--http', 0, '--out', scratch()]);
     [url] = await until(() => /http:\/\/[\d.:]+/.exec(run.stderr));
-    await until(async () => (await state()).users?.[0].position_m);
+    await until(async () => (await state()).users?.[0]?.position_m);
   });
   after(async () => expect((await run.stop()).status).to.equal(0));
 
