@@ -12,7 +12,7 @@ function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, '?');
 }
 
-export function clearStatus(): void {
+function clearStatus(): void {
   if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
 }
 

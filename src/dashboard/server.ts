@@ -42,7 +42,10 @@ export async function serve(address: Address): Promise<HttpServer> {
     const route = `${request.method ?? ''} ${request.url ?? ''}`;
     const [file, type] = FILES.get(route) ?? [];
     const refusal = guard(request.headers, file === undefined);
-    if (refusal) return reply(response, ...refusal);
+    if (refusal) {
+      reply(response, ...refusal);
+      return;
+    }
     if (file) {
       const bytes = await readFile(new URL(file, PAGE));
       response
@@ -114,7 +117,8 @@ async function command(
   source: Source,
 ): Promise<void> {
   if (!(Number(request.headers['content-length']) <= MAX_BODY_BYTES)) {
-    return reply(response, 413, `give a Content-Length of at most ${MAX_BODY_BYTES} bytes`);
+    reply(response, 413, `give a Content-Length of at most ${MAX_BODY_BYTES} bytes`);
+    return;
   }
   source.command(await json(request));
   reply(response, 202, { ok: true });

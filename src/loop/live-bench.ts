@@ -30,7 +30,7 @@ import type { SlotClock, Tick } from './slot-clock.js';
 /** The share of a slot that measuring may take; the rest is for steering. */
 export const MEASURING_SHARE = 0.8;
 /** An energy such as `-101.25,`. */
-export const BYTES_PER_ENERGY = 8;
+const BYTES_PER_ENERGY = 8;
 
 /** What the loop adds to a recording, between the lines. */
 export type Marker = { readonly t: number } & (

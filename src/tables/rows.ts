@@ -8,7 +8,7 @@ import type { Columns, Row } from './sheet.js';
 
 const TICKS = ['t1', 't2', 't3', 't4'];
 const VALUES = ['beam', 'energy_dbm', ...TICKS, 'range_m', 'aoa_deg'];
-export const TABLE_COLUMNS = [
+const TABLE_COLUMNS = [
   'time_s',
   'station',
   'ue',

@@ -83,7 +83,10 @@ function show(state: State): void {
 /** EventSource cannot send a token, so the stream is read by hand. Only the newest state is drawn. */
 async function follow(): Promise<void> {
   const response = await fetch('api/stream', { headers });
-  if (!response.ok || !response.body) return complain(await failureOf(response));
+  if (!response.ok || !response.body) {
+    complain(await failureOf(response));
+    return;
+  }
   complain('');
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   for (let partial = '', chunk; !(chunk = await reader.read()).done;) {
