@@ -26,6 +26,7 @@ const STAGES = [
   'influx',
   'export',
   'app',
+  'dashboard',
   'cli',
 ];
 

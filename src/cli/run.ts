@@ -1,7 +1,11 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { openTestbed, type TestbedOptions } from '../app/testbed.js';
+import { rateWarning } from '../loop/wire-rate.js';
+import { liveSource } from '../dashboard/live.js';
+import type { HttpServer } from '../dashboard/server.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
 import { MAX_RATE_HZ } from '../site/schema.js';
+import { httpOption, openHttp, type HttpFlag } from './http.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { log, showStatus, stopSignal } from './terminal.js';
@@ -9,6 +13,7 @@ import { enforce, requireOption, type Threshold } from './thresholds.js';
 
 interface RunFlags extends TestbedOptions {
   rate?: number;
+  http?: HttpFlag;
   require?: Threshold[];
 }
 
@@ -17,17 +22,13 @@ export function addRunCommand(program: Command): void {
     .command('run')
     .description('track through the site’s devices, record every line, and write the results')
     .argument('<site>', 'site file')
-    .option('--mock', 'use mock devices in place of the site’s ports')
+    .addOption(option.mock())
     .addOption(option.tracker())
     .option('--rate <hz>', 'slots a second (default: the site’s)', numberFrom(0.001, MAX_RATE_HZ))
     .option('--slots <n>', 'stop after this many slots (default: at Ctrl-C)', wholeFrom(1))
     .addOption(option.seed())
     .addOption(option.influx())
-    .addOption(
-      new Option('--http <port>', 'there is no dashboard yet, so this takes only "off"').choices([
-        'off',
-      ]),
-    )
+    .addOption(httpOption())
     .addOption(option.calibration())
     .addOption(requireOption())
     .addOption(option.out())
@@ -35,6 +36,12 @@ export function addRunCommand(program: Command): void {
 }
 
 async function run(site: string, flags: RunFlags): Promise<void> {
+  // First, so that a busy port is found before any hardware moves.
+  const http = await openHttp(flags.http);
+  await track(site, flags, http).finally(() => http?.close());
+}
+
+async function track(site: string, flags: RunFlags, http?: HttpServer): Promise<void> {
   const signal = stopSignal();
   const id = newRunId();
   const out = flags.out ?? defaultFolder(id);
@@ -42,6 +49,10 @@ async function run(site: string, flags: RunFlags): Promise<void> {
   log(
     `Tracking with ${testbed.tracker} at ${testbed.site.rate_hz} slots a second, into ${out}. Ctrl-C stops.`,
   );
+  const warning = rateWarning(testbed.site);
+  if (warning) log(`warning: ${warning}`);
+  http?.show(liveSource(testbed));
+  if (http) log(`Live state: ${http.url}/api/state`);
   testbed.events$.subscribe(({ timeS, trouble, message }) =>
     log(`${timeS.toFixed(2).padStart(8)} s  ${trouble ? 'warning: ' : ''}${message}`),
   );
