@@ -3,10 +3,12 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { BeamlockError } from '../errors.js';
 import { addCalibrateCommand } from './calibrate.js';
+import { addCheckCommand } from './check.js';
 import { addConformCommand } from './conform.js';
 import { addExperimentCommand } from './experiment.js';
 import { addExportCommand } from './export.js';
 import { addMockCommand } from './mock.js';
+import { addPortsCommand } from './ports.js';
 import { addReplayCommand } from './replay.js';
 import { addRunCommand } from './run.js';
 import { log } from './terminal.js';
@@ -31,6 +33,8 @@ addExperimentCommand(program);
 addReplayCommand(program);
 addCalibrateCommand(program);
 addExportCommand(program);
+addPortsCommand(program);
+addCheckCommand(program);
 addConformCommand(program);
 
 // A closed pipe, as after `| head`, must not end a run with its beams unparked.

@@ -14,7 +14,10 @@ const CURES: [RegExp, string][] = [
     'add yourself to the group that owns it (sudo usermod -aG dialout $USER) and log in again',
   ],
   [/access denied/i, 'another program has it open; close that program'],
-  [/no such file|not found/i, 'plug the device in and check its name, or use --mock'],
+  [
+    /no such file|not found/i,
+    'plug the device in and look for it with "beamlock ports", or use --mock',
+  ],
   [
     /ioctl|invalid argument|baud/i,
     'check that it is a serial port, and that it can run at this baud rate',

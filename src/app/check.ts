@@ -1,0 +1,51 @@
+/** Greets every device of a site, and steers none. */
+import { filter, firstValueFrom, lastValueFrom, takeUntil } from 'rxjs';
+import { Port } from '../drivers/port.js';
+import { messageOf } from '../errors.js';
+import type { Device } from '../site/devices.js';
+import type { Site } from '../site/schema.js';
+import { after, RealClock, type Clock } from '../time/clock.js';
+import { loadDrivers } from './plugins.js';
+import { wireDevices, wireMocks } from './wiring.js';
+
+const GREETING_S = 12;
+const PARK_S = 1;
+
+export interface Greeted {
+  readonly device: Device;
+  readonly problem?: string;
+}
+
+export async function greetDevices(site: Site, mock: boolean): Promise<Greeted[]> {
+  const clock = new RealClock();
+  const wiring = mock ? await wireMocks(site, clock) : wireDevices(site);
+  try {
+    const ports = (await loadDrivers(wiring.site)).map(
+      ({ device, driver }) => new Port(device, driver, wiring.transport(device, driver), clock),
+    );
+    return await Promise.all(ports.map((port) => greet(port, clock)));
+  } finally {
+    wiring.stop();
+  }
+}
+
+async function greet(port: Port, clock: Clock): Promise<Greeted> {
+  const { device, driver } = port;
+  const connection = port.connect().subscribe();
+  const settled$ = port.state$.pipe(
+    filter(({ controls, error }) => (controls ?? error) !== undefined),
+    takeUntil(after(clock, GREETING_S)),
+  );
+  const { error } = await firstValueFrom(settled$, {
+    defaultValue: { error: `no answer in ${GREETING_S} s` },
+  });
+  // Greeting a free-running radio has started it.
+  if (driver.freeRunning && !device.roles.includes('array')) {
+    await lastValueFrom(
+      port.ask((controls) => controls.park?.()).pipe(takeUntil(after(clock, PARK_S))),
+      { defaultValue: null },
+    );
+  }
+  connection.unsubscribe();
+  return { device, problem: error === undefined ? undefined : messageOf(error) };
+}

@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import { greetDevices } from '../app/check.js';
+import { loadTracker } from '../app/plugins.js';
+import { BeamlockError } from '../errors.js';
+import { rateWarning, wireRate } from '../loop/wire-rate.js';
+import { loadSite } from '../site/load.js';
+import { option } from './options.js';
+import { log, print } from './terminal.js';
+
+export function addCheckCommand(program: Command): void {
+  program
+    .command('check')
+    .description('validate a site, greet every device, and work out the highest slot rate')
+    .argument('<site>', 'site file')
+    .addOption(option.mock())
+    .action(run);
+}
+
+async function run(path: string, { mock = false }: { mock?: boolean }): Promise<void> {
+  const site = loadSite(path);
+  await loadTracker(site.tracker);
+  print(`${path} is valid.`);
+  const limit = wireRate(site);
+  if (limit)
+    print(
+      `The baud rates allow ${Math.floor(limit.rateHz)} slots a second with ${site.tracker}; ${limit.station} is the slowest.`,
+    );
+  const warning = rateWarning(site);
+  if (warning) log(`warning: ${warning}`);
+
+  const greeted = await greetDevices(site, mock);
+  for (const { device, problem } of greeted)
+    print(
+      `${problem ? 'FAIL' : 'ok  '} ${device.name} on ${device.port ?? 'its mock'}${problem ? `: ${problem}` : ''}`,
+    );
+  const failed = greeted.filter(({ problem }) => problem).length;
+  if (failed > 0)
+    throw new BeamlockError('CHECK_FAILED', `${failed} of ${greeted.length} devices failed`);
+}
