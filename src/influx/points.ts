@@ -1,4 +1,7 @@
 /** The fixed schema: slots as InfluxDB points. Every number is a float, so no type can conflict. */
+import { escape } from 'influx';
+import type { LinkHealth } from '../drivers/receiver.js';
+import type { SlotTiming, StationReport, UserReport } from '../loop/report.js';
 import { degrees } from '../maths/geometry.js';
 import type { Slot } from '../metrics/score.js';
 
@@ -19,95 +22,49 @@ export interface Point {
 type Fields = Record<string, number | string | boolean | undefined>;
 
 const LINK_INTERVAL_S = 1;
+const MAX_MESSAGE_LENGTH = 1000;
 
 export class PointMaker {
-  private lastNs?: bigint;
+  private readonly run: string;
+  private readonly epochNs: bigint;
+  private readonly lastNs = new Map<string, bigint>();
   private linksAtS = -Infinity;
   private linksUp = '';
 
-  constructor(private readonly identity: RunIdentity) {}
+  constructor({ run, epochMs }: RunIdentity) {
+    // Line protocol cannot spell these in a tag. The other tags are the site's plain names.
+    this.run = run.replace(/[\p{Cc}\\]|^$/gu, '_');
+    this.epochNs = BigInt(Math.round(epochMs)) * 1_000_000n;
+  }
 
   points(slot: Slot): Point[] {
     const points: Point[] = [];
-    const timestamp = this.timestampOf(slot.timeS);
-    const add = (measurement: string, tags: Point['tags'], fields: Fields): void => {
+    const slotTime = this.timestampOf('slot', slot.timeS);
+    const add = (
+      measurement: string,
+      tags: Point['tags'],
+      fields: Fields,
+      timestamp = slotTime,
+    ): void => {
       points.push({
         measurement,
-        tags: { run: this.identity.run, ...tags },
+        tags: { run: this.run, ...tags },
         fields: storable(fields),
         timestamp,
       });
     };
 
-    for (const { ue, estimate, serving, stations } of slot.users) {
-      const { position, covariance } = estimate;
-      const score = slot.scores.get(ue);
-      if (position) {
-        const sigma_m = covariance && Math.sqrt(covariance.xx + covariance.yy);
-        add(
-          'position',
-          { ue },
-          {
-            x_m: position.x,
-            y_m: position.y,
-            sigma_m,
-            error_m: score?.errorM,
-            stations: estimate.stations.length,
-            serving,
-          },
-        );
-      }
-      for (const { station, state, pilots, aoaRad, pointing } of stations) {
-        const own = slot.observations.filter((each) => each.station === station && each.ue === ue);
-        const angle = own.findLast((each) => each.aoaRad !== undefined);
-        const { deafnessPct, pointingLossDb, success } = score?.stations.get(station) ?? {};
-        add(
-          'station',
-          { station, ue },
-          {
-            state,
-            pilots,
-            aoa_deg: angle?.aoaRad && degrees(angle.aoaRad),
-            range_m: own.findLast((each) => each.rangeM !== undefined)?.rangeM,
-            energy_dbm: angle?.energyDbm,
-            beam: angle?.beam,
-            tracked_aoa_deg: aoaRad && degrees(aoaRad),
-            steered_beam: pointing?.beam,
-            deafness_pct: deafnessPct,
-            pointing_loss_db: pointingLossDb,
-            success,
-          },
-        );
-      }
+    for (const user of slot.users) {
+      const { ue } = user;
+      if (user.estimate.position) add('position', { ue }, positionFields(slot, user));
+      for (const report of user.stations)
+        add('station', { station: report.station, ue }, stationFields(slot, ue, report));
     }
-    if (slot.timing) {
-      const { missed, cut, jitterS, latencyS } = slot.timing;
-      add(
-        'loop',
-        {},
-        {
-          slot: slot.slot,
-          missed,
-          cut,
-          jitter_ms: 1000 * jitterS,
-          latency_ms: latencyS && 1000 * latencyS,
-        },
-      );
-    }
-    for (const {
-      device,
-      up,
-      disconnects,
-      timeouts,
-      badLines,
-      lateReplies,
-      refusals,
-    } of this.linksDue(slot)) {
-      add(
-        'link',
-        { device },
-        { up, disconnects, timeouts, bad_lines: badLines, late_replies: lateReplies, refusals },
-      );
+    if (slot.timing) add('loop', {}, loopFields(slot.slot, slot.timing));
+    for (const link of this.linksDue(slot)) add('link', { device: link.device }, linkFields(link));
+    for (const { timeS, kind, trouble, message, station, ue } of slot.events) {
+      const fields = { message: oneLine(message), trouble, station, ue };
+      add('event', { kind }, fields, this.timestampOf(kind, timeS));
     }
     return points;
   }
@@ -120,12 +77,68 @@ export class PointMaker {
     return links;
   }
 
-  /** Strictly rising, since points with the same tags and time overwrite each other. */
-  private timestampOf(timeS: number): string {
-    const ns = BigInt(this.identity.epochMs) * 1_000_000n + BigInt(Math.round(timeS * 1e6)) * 1000n;
-    this.lastNs = this.lastNs !== undefined && ns <= this.lastNs ? this.lastNs + 1n : ns;
-    return String(this.lastNs);
+  /** Strictly rising in each series, since points with the same tags and time overwrite each other. */
+  private timestampOf(series: string, timeS: number): string {
+    const lastNs = this.lastNs.get(series);
+    let ns = this.epochNs + nanoseconds(timeS);
+    if (lastNs !== undefined && ns <= lastNs) ns = lastNs + 1n;
+    this.lastNs.set(series, ns);
+    return String(ns);
   }
+}
+
+function positionFields({ scores, truth }: Slot, { ue, estimate, serving }: UserReport): Fields {
+  const { position, velocity, covariance } = estimate;
+  const truePosition = truth.get(ue)?.position;
+  return {
+    x_m: position?.x,
+    y_m: position?.y,
+    vx_m_s: velocity?.x,
+    vy_m_s: velocity?.y,
+    sigma_m: covariance && Math.sqrt(covariance.xx + covariance.yy),
+    stations: estimate.stations.length,
+    serving,
+    true_x_m: truePosition?.x,
+    true_y_m: truePosition?.y,
+    error_m: scores.get(ue)?.errorM,
+  };
+}
+
+function stationFields({ observations, scores }: Slot, ue: string, report: StationReport): Fields {
+  const { station, state, pilots, aoaRad, pointing } = report;
+  const own = observations.filter((each) => each.station === station && each.ue === ue);
+  const angle = own.findLast((each) => each.aoaRad !== undefined);
+  const score = scores.get(ue)?.stations.get(station);
+  return {
+    state,
+    pilots,
+    aoa_deg: angle?.aoaRad && degrees(angle.aoaRad),
+    range_m: own.findLast((each) => each.rangeM !== undefined)?.rangeM,
+    energy_dbm: angle?.energyDbm,
+    beam: angle?.beam,
+    tracked_aoa_deg: aoaRad && degrees(aoaRad),
+    steered_beam: pointing?.beam,
+    deafness_pct: score?.deafnessPct,
+    pointing_loss_db: score?.pointingLossDb,
+    success: score?.success,
+  };
+}
+
+function loopFields(slot: number, { missed, cut, jitterS, latencyS }: SlotTiming): Fields {
+  return { slot, missed, cut, jitter_ms: 1000 * jitterS, latency_ms: latencyS && 1000 * latencyS };
+}
+
+function linkFields(link: LinkHealth): Fields {
+  const { up, disconnects, timeouts, badLines, lateReplies, refusals } = link;
+  return { up, disconnects, timeouts, bad_lines: badLines, late_replies: lateReplies, refusals };
+}
+
+/** A double holds a Unix time only to the microsecond; its digits below that are noise. */
+function nanoseconds(timeS: number): bigint {
+  const stepNs = Math.abs(timeS) < 1e6 ? 1 : 1000;
+  const wholeS = Math.floor(timeS);
+  const restNs = Math.round(((timeS - wholeS) * 1e9) / stepNs) * stepNs;
+  return BigInt(wholeS) * 1_000_000_000n + BigInt(restNs);
 }
 
 /** One NaN would make the server refuse the whole point. */
@@ -139,9 +152,18 @@ function storable(fields: Fields): Point['fields'] {
   return kept;
 }
 
-/** Line protocol. Tags and strings are the site's plain names, so none needs escaping. */
+function oneLine(message: string): string {
+  return message.slice(0, MAX_MESSAGE_LENGTH).replace(/\p{Cc}/gu, ' ');
+}
+
+/** A field's value in line protocol. */
+export function fieldText(value: Point['fields'][string]): string {
+  return typeof value === 'string' ? `"${value.replace(/["\\]/g, '\\$&')}"` : String(value);
+}
+
+/** A point in line protocol, for files. */
 export function pointLine({ measurement, tags, fields, timestamp }: Point): string {
-  const tagText = Object.entries(tags).map(([key, value]) => `,${key}=${value}`);
-  const fieldText = Object.entries(fields).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
-  return `${measurement}${tagText.join('')} ${fieldText.join(',')} ${timestamp}\n`;
+  const tagPairs = Object.entries(tags).map(([key, value]) => `,${key}=${escape.tag(value)}`);
+  const fieldPairs = Object.entries(fields).map(([key, value]) => `${key}=${fieldText(value)}`);
+  return `${measurement}${tagPairs.join('')} ${fieldPairs.join(',')} ${timestamp}\n`;
 }

@@ -1,13 +1,26 @@
 /** Batches that wait on disk for one database. Sending one twice does no harm, so runs can share it. */
 import { createHash, randomUUID } from 'node:crypto';
-import { readdirSync, statSync } from 'node:fs';
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, opendir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { z } from 'zod';
+import { BeamlockError, messageOf } from '../errors.js';
 import type { Point } from './points.js';
 
 const MAX_SPOOL_BYTES = 512 * 2 ** 20;
+const MAX_BATCH_BYTES = 2 ** 20;
+/** A half-written file this old was left by a killed run, and is no other run's work in hand. */
+const ABANDONED_MS = 60_000;
+
 /** Version 1: a JSON array of points, named for its time and its number of points. */
-const BATCH_NAME = /^\d+-[\da-f-]+\.(\d+)\.v1\.json$/;
+const BATCH_NAME = /^\d+-[\da-f-]+\.(\d+)\.v1\.json(\.part)?$/;
+const batchSchema = z.array(
+  z.object({
+    measurement: z.string(),
+    tags: z.record(z.string(), z.string()),
+    fields: z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])),
+    timestamp: z.string().regex(/^-?\d+$/),
+  }),
+);
 
 interface Batch {
   readonly path: string;
@@ -17,6 +30,8 @@ interface Batch {
 
 export class Spool {
   readonly folder: string;
+  /** Resolves once what earlier runs left is listed. */
+  readonly opened: Promise<void>;
   points = 0;
   private readonly batches: Batch[] = [];
   private bytes = 0;
@@ -27,48 +42,56 @@ export class Spool {
     private readonly maxBytes = MAX_SPOOL_BYTES,
   ) {
     this.folder = join(root, createHash('sha256').update(url).digest('hex').slice(0, 16));
-    const names = statSync(this.folder, { throwIfNoEntry: false })
-      ? readdirSync(this.folder).sort()
-      : [];
-    for (const name of names) {
-      const path = join(this.folder, name);
-      const points = Number(BATCH_NAME.exec(name)?.[1]);
-      if (points)
-        this.list({ path, points, bytes: statSync(path, { throwIfNoEntry: false })?.size ?? 0 });
-    }
+    // A missing folder is usual, and an unusable one is reported by the first `add`.
+    this.opened = this.scan().catch(() => undefined);
   }
 
   async add(points: readonly Point[]): Promise<void> {
-    const text = JSON.stringify(points);
-    if (this.bytes + text.length > this.maxBytes)
-      throw new Error(`the spool ${this.folder} is full`);
+    await this.opened;
+    const data = Buffer.from(JSON.stringify(points));
+    if (this.bytes + data.length > this.maxBytes)
+      throw new BeamlockError('WRITE_FAILED', `the spool ${this.folder} is full`);
     const path = join(this.folder, `${Date.now()}-${randomUUID()}.${points.length}.v1.json`);
-    await mkdir(this.folder, { recursive: true });
-    await writeFile(`${path}.part`, text);
-    await rename(`${path}.part`, path);
-    this.list({ path, points: points.length, bytes: text.length });
-  }
-
-  /** The oldest batch. `damaged` counts its points if it cannot be read. */
-  async peek(): Promise<{ points: Point[]; damaged: number }> {
-    const [batch] = this.batches;
     try {
-      return {
-        points: batch ? (JSON.parse(await readFile(batch.path, 'utf8')) as Point[]) : [],
-        damaged: 0,
-      };
+      await mkdir(this.folder, { recursive: true });
+      await writeFile(`${path}.part`, data);
+      await rename(`${path}.part`, path);
     } catch (error) {
-      const sentByAnother = (error as NodeJS.ErrnoException).code === 'ENOENT';
-      return { points: [], damaged: sentByAnother ? 0 : (batch?.points ?? 0) };
+      await remove(`${path}.part`);
+      throw new BeamlockError('WRITE_FAILED', `cannot write to the spool (${messageOf(error)})`);
     }
+    this.list({ path, points: points.length, bytes: data.length });
   }
 
-  async shift(): Promise<void> {
-    const batch = this.batches.shift();
+  /** Offers one batch to `deliver`, and removes it if that is done with it or it is damaged. */
+  async offer(
+    deliver: (points: Point[]) => Promise<boolean>,
+    lose: (points: number, reason: string) => void,
+  ): Promise<void> {
+    const [batch] = this.batches;
     if (!batch) return;
+    const points = await read(batch).catch((error: NodeJS.ErrnoException) => {
+      const sentByAnotherRun = error.code === 'ENOENT';
+      if (!sentByAnotherRun) lose(batch.points, `${batch.path} is damaged or unreadable`);
+      return [];
+    });
+    if (points.length > 0 && !(await deliver(points))) return;
+    this.batches.shift();
     this.points -= batch.points;
     this.bytes -= batch.bytes;
-    await rm(batch.path, { force: true }).catch(() => undefined);
+    await remove(batch.path);
+  }
+
+  /** File by file, since a long outage leaves too many to list between two slots. */
+  private async scan(): Promise<void> {
+    for await (const { name } of await opendir(this.folder)) {
+      const [, count, partial] = BATCH_NAME.exec(name) ?? [];
+      const [path, points] = [join(this.folder, name), Number(count)];
+      const file = points > 0 && (await stat(path).catch(() => undefined));
+      if (!file) continue;
+      if (!partial) this.list({ path, points, bytes: file.size });
+      else if (Date.now() - file.mtimeMs > ABANDONED_MS) await remove(path);
+    }
   }
 
   private list(batch: Batch): void {
@@ -76,4 +99,14 @@ export class Spool {
     this.points += batch.points;
     this.bytes += batch.bytes;
   }
+}
+
+async function read({ path, bytes }: Batch): Promise<Point[]> {
+  if (bytes > MAX_BATCH_BYTES) throw new BeamlockError('BAD_FILE', `${path} is too large`);
+  return batchSchema.parse(JSON.parse(await readFile(path, 'utf8')));
+}
+
+/** A file that stays is sent again by a later run, which does no harm. */
+function remove(path: string): Promise<void> {
+  return rm(path, { force: true }).catch(() => undefined);
 }

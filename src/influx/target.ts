@@ -4,6 +4,7 @@ export interface InfluxTarget {
   /** Free of secrets. */
   readonly url: string;
   readonly protocol: 'http' | 'https';
+  /** An IPv6 address is in brackets. */
   readonly host: string;
   readonly port: number;
   readonly database: string;
@@ -27,18 +28,29 @@ export function parseInfluxUrl(text: string, env = process.env): InfluxTarget {
       '--influx: write it as http://host:port/database, with letters, digits, "_", "." or "-" in the name',
     );
   }
-  const protocol = url.protocol === 'https:' ? 'https' : 'http';
-  const {
-    BEAMLOCK_INFLUX_TOKEN: token,
-    BEAMLOCK_INFLUX_USERNAME: user,
-    BEAMLOCK_INFLUX_PASSWORD: password = '',
-  } = env;
   return {
     url: `${url.origin}/${database}`,
-    protocol,
-    host: url.hostname.replace(/^\[|\]$/g, ''),
-    port: Number(url.port || (protocol === 'https' ? 443 : 80)),
+    protocol: url.protocol === 'https:' ? 'https' : 'http',
+    host: url.hostname,
+    port: Number(url.port || (url.protocol === 'https:' ? 443 : 80)),
     database,
-    authorization: token ? `Token ${token.trim()}` : user && `Basic ${btoa(`${user}:${password}`)}`,
+    authorization: authorizationOf(env),
   };
+}
+
+function authorizationOf(env: NodeJS.ProcessEnv): string | undefined {
+  const { BEAMLOCK_INFLUX_USERNAME: user, BEAMLOCK_INFLUX_PASSWORD: password = '' } = env;
+  const token = env.BEAMLOCK_INFLUX_TOKEN?.trim();
+  if (token && /[^ -~]/.test(token))
+    throw new BeamlockError(
+      'BAD_ARGUMENT',
+      'BEAMLOCK_INFLUX_TOKEN must be one line of ASCII; copy the token again',
+    );
+  if (token) return `Token ${token}`;
+  if (password && !user)
+    throw new BeamlockError(
+      'BAD_ARGUMENT',
+      'BEAMLOCK_INFLUX_PASSWORD is set without a user; set BEAMLOCK_INFLUX_USERNAME too',
+    );
+  return user ? `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}` : undefined;
 }

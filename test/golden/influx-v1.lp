@@ -1,42 +1,5 @@
-position,run=test,ue=ue1 x_m=-0.9487318256707729,y_m=5.997306011747471,error_m=0.051338906024152794,stations=1,serving="bs1" 1767225600000000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=16,aoa_deg=-8.989299345162808,range_m=6.2544201550250005,energy_dbm=-72.67,beam=14,tracked_aoa_deg=-8.989299345162816,steered_beam=14,deafness_pct=16.818590679566416,pointing_loss_db=0.2440261143709385,success=true 1767225600000000000
-loop,run=test slot=0,missed=0,cut=false,jitter_ms=0 1767225600000000000
-link,run=test,device=bs1/array+radio up=true,disconnects=0,timeouts=0,bad_lines=0,late_replies=0,refusals=0 1767225600000000000
-link,run=test,device=truth up=true,disconnects=0,timeouts=0,bad_lines=0,late_replies=0,refusals=0 1767225600000000000
-position,run=test,ue=ue1 x_m=-0.9535562015010608,y_m=6.027802783740398,error_m=0.06034286621413982,stations=1,serving="bs1" 1767225600100000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=16,aoa_deg=-8.989299345162808,range_m=6.284399400825,energy_dbm=-72.43,beam=14,tracked_aoa_deg=-8.989299345162804,steered_beam=14,deafness_pct=16.303421696521394,pointing_loss_db=0.22982077986202426,success=true 1767225600100000000
-loop,run=test slot=1,missed=0,cut=false,jitter_ms=0 1767225600100000000
-position,run=test,ue=ue1 x_m=-0.959223068253428,y_m=6.063625271320293,error_m=0.17146475035591635,stations=1,serving="bs1" 1767225600200000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=16,aoa_deg=-8.989299345162808,range_m=6.319625014640001,energy_dbm=-73.65,beam=14,tracked_aoa_deg=-8.989299345162816,steered_beam=14,deafness_pct=49.5877680558707,pointing_loss_db=2.2344471145911555,success=true 1767225600200000000
-loop,run=test slot=2,missed=0,cut=false,jitter_ms=0 1767225600200000000
-position,run=test,ue=ue1 x_m=-0.5694272716559172,y_m=6.047140085942229,error_m=0.1388215584477367,stations=1,serving="bs1" 1767225600300000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=8,aoa_deg=-5.379378991112074,range_m=6.256368806002,energy_dbm=-73.78,beam=15,tracked_aoa_deg=-5.379378991112076,steered_beam=15,deafness_pct=45.334970840694396,pointing_loss_db=1.8699499039503895,success=true 1767225600300000000
-loop,run=test slot=3,missed=0,cut=false,jitter_ms=0 1767225600300000000
-position,run=test,ue=ue1 x_m=-0.5677769885025703,y_m=6.029614593387686,error_m=0.043764673099218596,stations=1,serving="bs1" 1767225600400000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=8,aoa_deg=-5.379378991112074,range_m=6.239280635896001,energy_dbm=-71.85,beam=15,tracked_aoa_deg=-5.379378991112076,steered_beam=15,deafness_pct=11.776502982669147,pointing_loss_db=0.12130887480511388,success=true 1767225600400000000
-loop,run=test slot=4,missed=0,cut=false,jitter_ms=0 1767225600400000000
-position,run=test,ue=ue1 x_m=-0.5617235593412683,y_m=5.965329063064789,error_m=0.07079457356125872,stations=1,serving="bs1" 1767225600500000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=8,aoa_deg=-5.379378991112074,range_m=6.176624012174001,energy_dbm=-72.48,beam=15,tracked_aoa_deg=-5.379378991112076,steered_beam=15,deafness_pct=21.892881791498116,pointing_loss_db=0.42283027053575417,success=true 1767225600500000000
-loop,run=test slot=5,missed=0,cut=false,jitter_ms=0 1767225600500000000
-position,run=test,ue=ue1 x_m=-0.5697022920589133,y_m=6.050060716874733,error_m=0.17693203018125603,stations=1,serving="bs1" 1767225600600000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=8,aoa_deg=-5.379378991112074,range_m=6.259216834353,energy_dbm=-75.78,beam=15,tracked_aoa_deg=-5.379378991112076,steered_beam=15,deafness_pct=55.65525890921642,pointing_loss_db=2.9024757879608725,success=true 1767225600600000000
-loop,run=test slot=6,missed=0,cut=false,jitter_ms=0 1767225600600000000
-position,run=test,ue=ue1 x_m=-0.18778196775116715,y_m=6.006088158109916,error_m=0.11238306113899652,stations=1,serving="bs1" 1767225600700000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=8,aoa_deg=-1.7907846593289494,range_m=6.193412389822001,energy_dbm=-73.66,beam=16,tracked_aoa_deg=-1.7907846593289463,steered_beam=16,deafness_pct=38.102064596722194,pointing_loss_db=1.315929030532737,success=true 1767225600700000000
-loop,run=test slot=7,missed=0,cut=false,jitter_ms=0 1767225600700000000
-station,run=test,station=bs1,ue=ue1 state="searching",pilots=0,steered_beam=16,pointing_loss_db=0.46784299682121916,success=false 1767225600800000000
-loop,run=test slot=8,missed=0,cut=true,jitter_ms=0 1767225600800000000
-position,run=test,ue=ue1 x_m=-0.1874391616794346,y_m=5.995123721467685,error_m=0.08757502547831214,stations=1,serving="bs1" 1767225600900000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=16,aoa_deg=-1.7907846593289494,range_m=6.182769757563,energy_dbm=-73.13,beam=16,tracked_aoa_deg=-1.7907846593289463,steered_beam=16,deafness_pct=29.72243219401794,pointing_loss_db=0.7918115883957294,success=true 1767225600900000000
-loop,run=test slot=9,missed=0,cut=false,jitter_ms=0 1767225600900000000
-position,run=test,ue=ue1 x_m=-0.18657473984772735,y_m=5.967475732743292,error_m=0.18938838800156915,stations=1,serving="bs1" 1767225601000000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=16,aoa_deg=-1.7907846593289494,range_m=6.155938332572,energy_dbm=-74.92,beam=16,tracked_aoa_deg=-1.7907846593289463,steered_beam=16,deafness_pct=63.67234344280698,pointing_loss_db=3.918909048533269,success=true 1767225601000000000
-loop,run=test slot=10,missed=0,cut=false,jitter_ms=0 1767225601000000000
-link,run=test,device=bs1/array+radio up=true,disconnects=0,timeouts=1,bad_lines=1,late_replies=0,refusals=0 1767225601000000000
-link,run=test,device=truth up=true,disconnects=0,timeouts=0,bad_lines=0,late_replies=0,refusals=0 1767225601000000000
-position,run=test,ue=ue1 x_m=0.18932173088289006,y_m=6.055336513649491,error_m=0.10507379002775043,stations=1,serving="bs1" 1767225601100000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=16,aoa_deg=1.7907846593289494,range_m=6.241229286873001,energy_dbm=-72.52,beam=17,tracked_aoa_deg=1.7907846593289463,steered_beam=17,deafness_pct=29.72243219401839,pointing_loss_db=0.7918115883957546,success=true 1767225601100000000
-loop,run=test slot=11,missed=0,cut=false,jitter_ms=0 1767225601100000000
-position,run=test,ue=ue1 x_m=0.18771920319320742,y_m=6.004080673190943,error_m=0.012941014794095883,stations=1,serving="bs1" 1767225601200000000
-station,run=test,station=bs1,ue=ue1 state="locked",pilots=8,aoa_deg=1.7907846593289494,range_m=6.191463738845,energy_dbm=-72.13,beam=17,tracked_aoa_deg=1.7907846593289463,steered_beam=17,deafness_pct=4.208631952619777,pointing_loss_db=0.015584874923828833,success=true 1767225601200000000
-loop,run=test slot=12,missed=0,cut=false,jitter_ms=0 1767225601200000000
+position,run=lab\ 2\,a\=b,ue=ue1 x_m=1.5,y_m=21,vx_m_s=0.5,vy_m_s=-1,sigma_m=0.5,stations=1,serving="bs1",true_x_m=1.5,true_y_m=21.25,error_m=0.25 1700000000350000000
+station,run=lab\ 2\,a\=b,station=bs1,ue=ue1 state="locked",pilots=16,aoa_deg=45,range_m=21.05,energy_dbm=-61.5,beam=128,tracked_aoa_deg=0,steered_beam=129,deafness_pct=12.5,pointing_loss_db=0.25,success=true 1700000000350000000
+loop,run=lab\ 2\,a\=b slot=7,missed=0,cut=false,jitter_ms=0.5,latency_ms=4 1700000000350000000
+link,run=lab\ 2\,a\=b,device=bs1/array up=true,disconnects=1,timeouts=2,bad_lines=3,late_replies=4,refusals=5 1700000000350000000
+event,run=lab\ 2\,a\=b,kind=handover message="a \"b\" \\ c",trouble=false,station="bs1",ue="ue1" 1700000000325000000
