@@ -145,7 +145,9 @@ export class InfluxSink implements Sink {
     await nextTurn();
     while (this.queue.length > 0) {
       const points = this.take();
-      await this.spool.add(points).catch((error) => this.drop(points.length, messageOf(error)));
+      await this.spool
+        .add(points)
+        .catch((error: unknown) => this.drop(points.length, messageOf(error)));
       this.inHand -= points.length;
       // A full spool refuses without any I/O, so nothing else would let a slot in.
       await nextTurn();

@@ -70,8 +70,8 @@ export class Spool {
   ): Promise<void> {
     const [batch] = this.batches;
     if (!batch) return;
-    const points = await read(batch).catch((error: NodeJS.ErrnoException) => {
-      const sentByAnotherRun = error.code === 'ENOENT';
+    const points = await read(batch).catch((error: unknown) => {
+      const sentByAnotherRun = (error as NodeJS.ErrnoException).code === 'ENOENT';
       if (!sentByAnotherRun) lose(batch.points, `${batch.path} is damaged or unreadable`);
       return [];
     });

@@ -36,6 +36,8 @@ describe('A run into InfluxDB', () => {
       'run',
       LAB,
       '--mock',
+      '--http',
+      'off',
       '--slots',
       30,
       '--influx',
