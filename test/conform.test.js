@@ -1,3 +1,6 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import { startMocks } from '../src/app/mocks.js';
 import { conform } from '../src/conform/conform.js';
@@ -10,8 +13,9 @@ import { World } from '../src/mock/world.js';
 import { decodeFrame, encodeFrame } from '../src/protocol/frame.js';
 import { devicesOf } from '../src/site/devices.js';
 import { RealClock } from '../src/time/clock.js';
-import { beamlock, LAB } from './support/cli.js';
+import { beamlock, LAB, ROOT } from './support/cli.js';
 import { variant } from './support/sites.js';
+import { needs } from './support/system.js';
 
 const failures = ({ verdicts }) =>
   verdicts.filter(({ result }) => result === 'FAIL').map(({ rule }) => rule);
@@ -60,6 +64,18 @@ describe('conform', () => {
     } finally {
       mocks.stop();
     }
+  });
+
+  describe('the Python bridge', () => {
+    needs('python3');
+    it('passes', async () => {
+      const bridge = spawn('python3', [join(ROOT, 'examples/bridge.py'), '0']);
+      const [address] = await once(bridge.stdout, 'data');
+      const result = await conform(transportFor(String(address).trim(), 115_200), 'ue1').finally(
+        () => bridge.kill(),
+      );
+      expect(failures(result)).to.be.empty;
+    });
   });
 
   for (const [rule, edit] of Object.entries({
