@@ -106,6 +106,9 @@ describe('measurement tables', () => {
 
   for (const [content, message] of [
     [HEADER, /no rows/],
+    [CLEAN.replace(',1005,', ',1.23457e+08,'), /t3 "1.23457e\+08" has lost digits/],
+    ['time_s;station;range_m\n1;b;1.234\n2;b;0,5\n', /:3: .*thousands separator/],
+    ['time_s,station,range_m\n1,b,2\nrange_m,station,time_s\n2,b,3\n', /:3: is a second header/],
     ['a,b\n1,2\n', /no header with a column time_s.*--map/],
     ['time_s,station,t1\n1,a,1\n', /column t2 is missing/],
     [CLEAN.replace('1700000000000000001', '1.7E+18'), /:4: t1 "1.7E\+18" has lost digits/],

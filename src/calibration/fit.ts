@@ -22,6 +22,8 @@ const MIN_SAMPLES = 5;
 const SCALE_GAIN = 0.9;
 const SCALE_SIGMAS = 5;
 const STRETCHES = 10;
+/** Beyond this the radio is stuck, not mis-scaled. */
+const MAX_SCALE_ERROR = 0.5;
 const MIN_SPAN_M = 1;
 const PATTERN_STEP_RAD = radians(0.5);
 
@@ -36,7 +38,9 @@ export function fitRanges(samples: readonly Sample[]): Fit {
   const points = samples.map(({ measured, truth }) => [truth, measured - truth] as const);
   const truths = samples.map(({ truth }) => truth);
   const [nearM, farM] = [Math.min(...truths), Math.max(...truths)];
-  const scaled = farM - nearM >= MIN_SPAN_M && (slopeHelps(points) || slopeIsReal(points));
+  const plausible = Math.abs(fitLine(points, false).slope) < MAX_SCALE_ERROR;
+  const scaled =
+    plausible && farM - nearM >= MIN_SPAN_M && (slopeHelps(points) || slopeIsReal(points));
   const { offset, slope } = fitLine(points, !scaled);
   return {
     corrections: {
@@ -116,7 +120,8 @@ function fitPattern(station: Listener, samples: readonly Sample[]): Fit | undefi
   );
   const after = samples.flatMap(({ scan, truth }, i) => {
     const match = i % 2 && scan ? matchPattern(half, scan) : undefined;
-    return match ? [degrees(match.aoaRad - truth)] : [];
+    // Held-out scans can fall exactly on trial angles, so no error counts as less than its sigma.
+    return match ? [degrees(Math.max(Math.abs(match.aoaRad - truth), match.sigmaRad))] : [];
   });
   if (half.length < 2 || after.length === 0) return undefined;
   const pattern = patternOf(station, samples).map(({ aoaRad, gainsDb }) => ({

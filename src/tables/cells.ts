@@ -2,7 +2,7 @@
 
 const EMPTY = /^(?:|nan|na|n\/a|#n\/a|null|none|-)$/i;
 const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
-const CLOCK = String.raw`(?:[T ]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$`;
+const CLOCK = String.raw`(?:[T ]+(\d\d?):([0-5]\d)(?::([0-6]\d(?:[.,]\d+)?))?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$`;
 const YEAR_FIRST = new RegExp(String.raw`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)${CLOCK}`, 'i');
 /** No Unix time in seconds is this large, and only nanoseconds reach the second figure. */
 const TOO_MANY_SECONDS = 1e11;
@@ -21,9 +21,12 @@ export class BadCell extends Error {
 export const quoted = (text: string): string => JSON.stringify(text.slice(0, 40));
 
 export class Cells {
-  private decimalMark?: string;
+  private readonly decimalMarks: Set<string>;
+  private readonly doubtfulMarks = new Set<string>();
 
-  constructor(private readonly delimiter: string) {}
+  constructor(private readonly delimiter: string) {
+    this.decimalMarks = new Set(delimiter === ',' ? ['.'] : []);
+  }
 
   number(text: string): number | undefined {
     const plain = this.plain(text);
@@ -37,8 +40,8 @@ export class Cells {
     const [, whole = '', fraction = '', exponent] =
       /^\+?(-?\d*)\.?(\d*)(?:e(.+))?$/i.exec(plain) ?? [];
     const places = Number(exponent ?? 0);
-    // Spreadsheets show long integers in six digits or so. A program's shortest form drops only zeros.
-    if (places - fraction.length > 3) {
+    // Spreadsheets show long integers in six digits or so.
+    if (places > fraction.length) {
       throw new BadCell(`${quoted(text)} has lost digits; save counters as whole numbers`, true);
     }
     if (places < 0 || /[1-9]/.test(fraction.slice(places)) || !/\d/.test(whole))
@@ -77,14 +80,16 @@ export class Cells {
     }
     const mark = /[.,]/.exec(text)?.[0];
     const mayBeThousands = /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text);
-    const usual = this.decimalMark ?? (this.delimiter === ',' ? '.' : mark);
-    if (mayBeThousands && mark !== usual) {
+    if (mark === undefined) return plain;
+    // "1.234" is a decimal only in a file that has no other decimal mark.
+    (mayBeThousands ? this.doubtfulMarks : this.decimalMarks).add(mark);
+    const marks = new Set([...this.decimalMarks, ...this.doubtfulMarks]);
+    if (this.doubtfulMarks.size > 0 && marks.size > 1) {
       throw new BadCell(
-        `${quoted(text)} may hold a decimal mark or a thousands separator; use one decimal mark and no separators`,
+        `${quoted(text)}: with both "." and "," in the numbers, one may be a thousands separator; use one decimal mark alone`,
         true,
       );
     }
-    if (!mayBeThousands) this.decimalMark ??= mark;
     return plain;
   }
 }

@@ -41,7 +41,7 @@ export class Row {
 
   constructor(
     readonly delimiter: string,
-    readonly width: number,
+    readonly names: readonly string[],
     private readonly places: ReadonlyMap<string, number>,
   ) {
     this.reader = new Cells(delimiter);
@@ -116,9 +116,23 @@ export async function* readSheet<T>(
 function moveTo(row: Row, line: number, text: string, unended: boolean): Row {
   row.line = line;
   row.cells = split(text, row.delimiter);
-  if (unended && row.cells.length < row.width) throw new BadCell('is cut short');
-  if (row.cells.length > row.width && row.cells.slice(row.width).some((cell) => cell.trim())) {
-    throw new BadCell(`has ${row.cells.length} cells, but the header has ${row.width}`);
+  if (
+    /^\D/.test(text) &&
+    row.names.includes(fold(row.cells[0] ?? '')) &&
+    row.cells.filter((cell) => cell && row.names.includes(fold(cell))).length > 1
+  ) {
+    const same = row.cells.map(fold).join() === row.names.join();
+    throw new BadCell(
+      same ? 'repeats the header' : 'is a second header with other columns; split the file here',
+      !same,
+    );
+  }
+  if (unended && row.cells.length < row.names.length) throw new BadCell('is cut short');
+  if (
+    row.cells.length > row.names.length &&
+    row.cells.slice(row.names.length).some((cell) => cell.trim())
+  ) {
+    throw new BadCell(`has ${row.cells.length} cells, but the header has ${row.names.length}`);
   }
   return row;
 }
@@ -146,7 +160,7 @@ function headerIn(text: string, columns: Columns, place: string): Row | undefine
     if (problem) throw new BeamlockError('BAD_FILE', `${place}: ${problem}`);
     return new Row(
       delimiter,
-      names.length,
+      names,
       new Map(present.map((ours) => [ours, names.indexOf(wanted(ours))])),
     );
   }

@@ -97,6 +97,7 @@ function addReading(
   // A second, different value at one time is a further measurement under a coarse clock.
   if (
     !reading ||
+    differs(energy && reading.scan?.get(energy[0]), energy?.[1]) ||
     differs(reading.rangeM, rangeM) ||
     differs(reading.aoaRad, aoaRad) ||
     differs(reading.timestamps?.[0], timestamps?.[0])
