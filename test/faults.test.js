@@ -1,5 +1,7 @@
 import { expect } from 'chai';
 import { SlotClock } from '../src/loop/slot-clock.js';
+import { aoaOf } from '../src/maths/geometry.js';
+import { nearestBeam } from '../src/maths/lens.js';
 import { VirtualClock } from '../src/time/virtual-clock.js';
 import { figuresOf, variant } from './support/sites.js';
 import { virtualTestbed } from './support/virtual.js';
@@ -127,10 +129,14 @@ describe('faults', () => {
     const sent = testbed.records.filter(
       ({ t, device, tx }) => t > 1 && device === 'bs1/array' && tx,
     );
-    expect(sent.slice(0, 2).map(({ tx }) => /[A-Z]+/.exec(tx)[0])).to.deep.equal([
-      'HELLO',
-      'LISTEN',
-    ]);
+    expect(sent[0].tx).to.include('HELLO');
+    const steeredTo = Number(/BEAM (\d+)/.exec(sent.find(({ tx }) => tx.includes('STEER')).tx)[1]);
+    const trueBeamAt = (timeS) =>
+      nearestBeam(
+        256,
+        aoaOf(testbed.layout.stations[0], testbed.between(timeS, 9)[0].truth.get('ue1').position),
+      );
+    expect(steeredTo).to.be.closeTo(trueBeamAt(sent[0].t), 1).and.not.be.closeTo(trueBeamAt(1), 1);
   });
 
   it('acquires and tracks at 115200 baud, where a sweep takes longer than a slot', async () => {
