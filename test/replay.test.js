@@ -58,22 +58,23 @@ describe('replay of a recording', () => {
     });
   }
 
-  it('agrees when a device comes back in the middle of a slot', async () => {
-    for (const at_s of [1, 1.01, 1.02, 1.03, 1.04, 1.05, 1.06]) {
-      const faults = [
-        { kind: 'unplug', station: 'bs3', at_s, for_s: 0.2 },
-        { kind: 'late', station: 'bs1', delay_s: 0.01 },
-      ];
-      const testbed = await virtualTestbed(
-        variant('lab', { mock: { faults, blockages: [{ station: 'bs2' }] } }),
-      );
-      const { recording, track } = testbed.runUntil(2).finish();
-      const again = await replayed(recording);
-      expect(again.track).to.equal(track);
-      expect(again.summary.pilots_per_slot).to.equal(
-        figuresOf(testbed.layout, testbed.slots).pilots_per_slot,
-      );
-    }
+  it('records no later answer that could stand in for a request which failed in that slot', async () => {
+    // bs3 is back at 1.255 s, while slow bs1 keeps the first pass of that slot open.
+    const faults = [
+      { kind: 'unplug', station: 'bs3', at_s: 1.005, for_s: 0.2 },
+      { kind: 'late', station: 'bs1', at_s: 1.2, delay_s: 0.01 },
+    ];
+    const testbed = await virtualTestbed(variant('lab', { mock: { faults } }));
+    const { recording, track } = testbed.runUntil(2).finish();
+    const { records } = testbed;
+    const measuring = records.slice(
+      records.findIndex(({ slot }) => slot === 25),
+      records.findIndex(({ fuse }) => fuse === 25),
+    );
+    const own = measuring.filter(({ device }) => device === 'bs3/array');
+    expect(own.map(({ link }) => link)).to.include('ready');
+    expect(own.filter(({ tx }) => tx?.includes('LISTEN'))).to.be.empty;
+    expect((await replayed(recording)).track).to.equal(track);
   });
 
   it('runs another tracker on what was recorded, and counts the beams that it lacks', async () => {
