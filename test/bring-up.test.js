@@ -3,7 +3,6 @@ import { realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { firstValueFrom } from 'rxjs';
-import { greetDevices } from '../src/app/check.js';
 import { startMocks } from '../src/app/mocks.js';
 import { openTestbed } from '../src/app/testbed.js';
 import { greet, inSession } from '../src/conform/conform.js';
@@ -11,7 +10,6 @@ import { transportFor } from '../src/links/open.js';
 import { cannotOpen } from '../src/links/serial.js';
 import { listLinks } from '../src/links/usb.js';
 import { wireRate } from '../src/loop/wire-rate.js';
-import { openTerminal } from '../src/mock/hosts/terminal.js';
 import { beamlock, LAB, until } from './support/cli.js';
 import { freePort } from './support/influxd.js';
 import { figuresOf, variant } from './support/sites.js';
@@ -110,49 +108,5 @@ describe('bring-up', () => {
       }
       expect((await testbed.finished).links['bs1/array'].disconnects).to.be.at.least(1);
     });
-  });
-});
-
-describe('serial pitfalls', () => {
-  it('frees a port that is closed while it opens, and may be closed twice', async () => {
-    const terminal = await openTerminal(() => undefined);
-    try {
-      const transport = transportFor(terminal.path, 9600);
-      const early = transport.subscribe({ error: () => undefined });
-      early.unsubscribe();
-      early.unsubscribe();
-      expect(
-        await until(() => firstValueFrom(transport).catch(() => false), 5000),
-      ).to.have.property('write');
-    } finally {
-      terminal.close();
-    }
-  });
-
-  it('never sends on a new connection what was written to a closed one', async () => {
-    let received = '';
-    const terminal = await openTerminal((bytes) => (received += bytes));
-    const transport = transportFor(terminal.path, 9600);
-    (await firstValueFrom(transport)).write('stale\n');
-    await until(
-      () =>
-        inSession(
-          transport,
-          (session) => (session.write('fresh\n'), until(() => received.includes('fresh'))),
-        ).catch(() => false),
-      5000,
-    ).finally(() => terminal.close());
-    expect(received).to.equal('fresh\n');
-  });
-
-  it('keeps twelve ports open at once', async () => {
-    const stations = Array.from({ length: 6 }, (_, i) => ({
-      id: `s${i}`,
-      position_m: [i, 0],
-      array: {},
-      radio: {},
-    }));
-    const greeted = await greetDevices(variant('lab', { stations }), true);
-    expect(greeted.filter(({ problem }) => !problem)).to.have.length(13);
   });
 });

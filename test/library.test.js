@@ -28,6 +28,21 @@ describe('library', () => {
     expect(readOutput(again, 'track.csv')).to.equal(readOutput(out, 'track.csv'));
   });
 
+  it('shows a lab’s tracker, and the recording, nothing of a fast run’s rehearsal', async () => {
+    const [out, stations] = [scratch(), []];
+    const watching = {
+      name: 'watching',
+      create(layout) {
+        stations.push(layout.stations.map(({ id }) => id));
+        return { plan: () => [], update: () => ({ stations: [] }) };
+      },
+    };
+    const options = { mock: true, tracker: watching, rateHz: 200, slots: 5, out };
+    expect(await (await openTestbed(LAB, options)).finished).to.include({ slots: 5 });
+    expect(stations).to.deep.equal([['bs1', 'bs2', 'bs3']]);
+    expect(readOutput(out, 'recording.jsonl')).not.to.match(/LISTEN|bs0/);
+  });
+
   it('parks the beams when a tracker fails', async () => {
     const out = scratch();
     const broken = {

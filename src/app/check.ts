@@ -1,15 +1,13 @@
 /** Greets every device of a site, and steers none. */
 import { filter, firstValueFrom, lastValueFrom, takeUntil } from 'rxjs';
-import { Port } from '../drivers/port.js';
+import type { Port } from '../drivers/port.js';
 import { messageOf } from '../errors.js';
 import type { Device } from '../site/devices.js';
 import type { Site } from '../site/schema.js';
-import { after, RealClock, type Clock } from '../time/clock.js';
-import { loadDrivers } from './plugins.js';
-import { wireDevices, wireMocks } from './wiring.js';
+import { after, type Clock } from '../time/clock.js';
+import { portsOf, wireDevices, wireMocks } from './wiring.js';
 
 const GREETING_S = 12;
-const PARK_S = 1;
 
 export interface Greeted {
   readonly device: Device;
@@ -17,13 +15,9 @@ export interface Greeted {
 }
 
 export async function greetDevices(site: Site, mock: boolean): Promise<Greeted[]> {
-  const clock = new RealClock();
-  const wiring = mock ? await wireMocks(site, clock) : wireDevices(site);
+  const wiring = mock ? await wireMocks(site) : wireDevices(site);
   try {
-    const ports = (await loadDrivers(wiring.site)).map(
-      ({ device, driver }) => new Port(device, driver, wiring.transport(device, driver), clock),
-    );
-    return await Promise.all(ports.map((port) => greet(port, clock)));
+    return await Promise.all((await portsOf(wiring)).map((port) => greet(port, wiring.clock)));
   } finally {
     wiring.stop();
   }
@@ -40,12 +34,8 @@ async function greet(port: Port, clock: Clock): Promise<Greeted> {
     defaultValue: { error: `no answer in ${GREETING_S} s` },
   });
   // Greeting a free-running radio has started it.
-  if (driver.freeRunning && !device.roles.includes('array')) {
-    await lastValueFrom(
-      port.ask((controls) => controls.park?.()).pipe(takeUntil(after(clock, PARK_S))),
-      { defaultValue: null },
-    );
-  }
+  if (driver.freeRunning && !device.roles.includes('array'))
+    await lastValueFrom(port.park(), { defaultValue: null });
   connection.unsubscribe();
   return { device, problem: error === undefined ? undefined : messageOf(error) };
 }

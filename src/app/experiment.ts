@@ -9,7 +9,7 @@ import { slotsPerRun, trial } from '../experiment/trial.js';
 import { rounded } from '../metrics/summary.js';
 import { loadScenario, type Scenario } from '../mock/scenario.js';
 import { bySlotCsv } from '../outputs/by-slot.js';
-import { createFolder, requireFreeFolder, writeWhole } from '../outputs/folder.js';
+import { createFolder, requireFreeFolder, summaryText, writeWhole } from '../outputs/folder.js';
 import { experimentReport } from '../report/reports.js';
 import { Trail } from '../report/trail.js';
 import { loadSite } from '../site/load.js';
@@ -103,7 +103,7 @@ export async function runExperiment(
   };
   if (out !== undefined) {
     createFolder(out);
-    writeWhole(join(out, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
+    writeWhole(join(out, 'summary.json'), summaryText(summary));
     writeWhole(join(out, 'by-slot.csv'), bySlotCsv(outcomes));
     const trail = new Trail();
     for (const slot of trial(scenario, trackers.at(-1) as TrackerDefinition, 0)) trail.add(slot);

@@ -3,7 +3,7 @@ import { BeamlockError } from '../errors.js';
 import { trackMoment } from '../loop/moment.js';
 import { Pipeline } from '../loop/pipeline.js';
 import type { SlotReport } from '../loop/report.js';
-import { runSlotNow } from '../loop/slot-now.js';
+import { runSlotNow } from '../loop/slot.js';
 import type { RecordedSlot } from '../recording/playback.js';
 import { RecordedBench, type Wants } from '../recording/recorded-bench.js';
 import { loadCalibration } from '../site/calibration.js';

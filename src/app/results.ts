@@ -10,7 +10,7 @@ import { scoreSlot, type Slot } from '../metrics/score.js';
 import { Tally, type Figures } from '../metrics/summary.js';
 import { OBSERVATIONS_HEADER, observationRows, TRACK_HEADER, trackRows } from '../outputs/csv.js';
 import { FileWriter } from '../outputs/file-writer.js';
-import { createFolder, writeWhole } from '../outputs/folder.js';
+import { createFolder, summaryText, writeWhole } from '../outputs/folder.js';
 import type { Notice } from '../outputs/sink.js';
 import { runReport } from '../report/reports.js';
 import { Trail } from '../report/trail.js';
@@ -74,7 +74,7 @@ export class Results {
     return this.influx?.status();
   }
 
-  openFile(name: string, firstLine: string): FileWriter | undefined {
+  openFile(name: string, firstLine = ''): FileWriter | undefined {
     const { folder } = this.options;
     if (folder === undefined) return undefined;
     const file = new FileWriter(join(folder, name), ({ message }) =>
@@ -137,12 +137,7 @@ export class Results {
         join(folder, 'report.html'),
         runReport(`Run ${run}`, summary, site, this.trail, this.tally.errorsM),
       );
-      this.save(
-        summary,
-        join(folder, 'summary.json'),
-        `${JSON.stringify(summary, null, 2)}
-`,
-      );
+      this.save(summary, join(folder, 'summary.json'), summaryText(summary));
     }
     return summary;
   }

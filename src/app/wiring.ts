@@ -1,19 +1,27 @@
 /** What the ports of a run lead to: the site's devices, or mocks. */
 import type { Driver } from '../drivers/driver.js';
-import { baudOf } from '../drivers/port.js';
+import { baudOf, Port } from '../drivers/port.js';
 import { BeamlockError } from '../errors.js';
 import { transportFor } from '../links/open.js';
 import type { Transport } from '../links/transport.js';
+import { Controller } from '../loop/controller.js';
+import { Pipeline } from '../loop/pipeline.js';
+import { SlotClock } from '../loop/slot-clock.js';
 import { memoryTransport } from '../mock/hosts/memory.js';
 import { mockedSite, MockLab } from '../mock/mock-lab.js';
 import { loadScenario } from '../mock/scenario.js';
+import type { Calibration } from '../site/calibration.js';
 import type { Device } from '../site/devices.js';
+import { layoutOf } from '../site/layout.js';
 import type { Site } from '../site/schema.js';
-import type { Clock } from '../time/clock.js';
+import { RealClock, type Clock } from '../time/clock.js';
+import type { TrackerDefinition } from '../tracking/tracker.js';
 import { hostLab } from './mocks.js';
+import { loadDrivers } from './plugins.js';
 
 export interface Wiring {
   readonly site: Site;
+  readonly clock: Clock;
   readonly lab?: MockLab;
   transport(device: Device, driver: Driver): Transport;
   stop(): void;
@@ -29,7 +37,7 @@ function realTransport(device: Device, driver: Driver): Transport {
 }
 
 export function wireDevices(site: Site): Wiring {
-  return { site, transport: realTransport, stop: () => undefined };
+  return { site, clock: new RealClock(), transport: realTransport, stop: () => undefined };
 }
 
 export function wireInMemory(lab: MockLab, clock: Clock): Wiring {
@@ -38,6 +46,7 @@ export function wireInMemory(lab: MockLab, clock: Clock): Wiring {
   );
   return {
     site: lab.world.site,
+    clock,
     lab,
     transport: ({ name }) => transports.get(name) as Transport,
     stop: () => lab.stop(),
@@ -45,14 +54,32 @@ export function wireInMemory(lab: MockLab, clock: Clock): Wiring {
 }
 
 /** On pseudo-terminals, or in memory where there are none. */
-export async function wireMocks(site: Site, clock: Clock): Promise<Wiring> {
+export async function wireMocks(site: Site): Promise<Wiring> {
+  const clock = new RealClock();
   const scenario = await loadScenario(mockedSite(site));
   const lab = new MockLab(scenario, clock);
   try {
     const mocks = await hostLab(lab, { stableNames: true });
-    return { site: mocks.site, lab, transport: realTransport, stop: () => mocks.stop() };
+    return { site: mocks.site, clock, lab, transport: realTransport, stop: () => mocks.stop() };
   } catch (error) {
     if (!(error instanceof BeamlockError) || error.code !== 'PORT_FAILED') throw error;
     return wireInMemory(new MockLab(scenario, clock), clock);
   }
+}
+
+export async function portsOf(wiring: Wiring): Promise<Port[]> {
+  return (await loadDrivers(wiring.site)).map(
+    ({ device, driver }) =>
+      new Port(device, driver, wiring.transport(device, driver), wiring.clock),
+  );
+}
+
+export async function controllerOf(
+  wiring: Wiring,
+  tracker: TrackerDefinition,
+  calibration?: Calibration,
+): Promise<Controller> {
+  const { site, clock } = wiring;
+  const pipeline = new Pipeline(layoutOf(site, calibration), tracker);
+  return new Controller(pipeline, await portsOf(wiring), new SlotClock(clock, site.rate_hz));
 }

@@ -9,6 +9,7 @@ import { writeWhole } from '../outputs/folder.js';
 import { devicesOf } from '../site/devices.js';
 import { loadSite } from '../site/load.js';
 import { option } from './options.js';
+import { favourMainThread } from './priority.js';
 import { log, print, stopSignal } from './terminal.js';
 
 const BANNER = '# Written by "beamlock mock". These ports last only while it runs.\n';
@@ -40,6 +41,7 @@ async function serve(
   }
 
   const mocks = await startMocks(site, { tcp });
+  favourMainThread();
   try {
     // Scripts wait for the file to appear, so it must appear whole.
     writeWhole(

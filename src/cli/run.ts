@@ -1,13 +1,15 @@
 import type { Command } from 'commander';
 import { openTestbed, type TestbedOptions } from '../app/testbed.js';
-import { rateWarning } from '../loop/wire-rate.js';
+import { isFast } from '../app/warm-up.js';
 import { liveSource } from '../dashboard/live.js';
 import type { HttpServer } from '../dashboard/server.js';
+import { rateWarning } from '../loop/wire-rate.js';
 import { defaultFolder, newRunId } from '../outputs/folder.js';
 import { MAX_RATE_HZ } from '../site/schema.js';
 import { DEFAULT_PORT, httpOption, openHttp, type HttpFlag } from './http.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { presentSummary, statusLine } from './present.js';
+import { favourMainThread } from './priority.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
 
@@ -46,6 +48,7 @@ async function track(site: string, flags: RunFlags, http?: HttpServer): Promise<
   const id = newRunId();
   const out = flags.out ?? defaultFolder(id);
   const testbed = await openTestbed(site, { ...flags, rateHz: flags.rate, run: id, out });
+  if (isFast(testbed.site)) favourMainThread();
   log(
     `Tracking with ${testbed.tracker} at ${testbed.site.rate_hz} slots a second, into ${out}. Ctrl-C stops.`,
   );

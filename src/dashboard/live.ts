@@ -1,6 +1,6 @@
 /** A running testbed behind the API. */
 import { z } from 'zod';
-import type { Testbed } from '../app/testbed.js';
+import type { Testbed } from '../app/live-run.js';
 import { BeamlockError } from '../errors.js';
 import { validate } from '../input/yaml.js';
 import { commandSchema } from '../loop/command.js';

@@ -1,8 +1,6 @@
 /** Keeps one device connected: opens, greets, watches for silence, and opens again. */
 import {
   BehaviorSubject,
-  defer,
-  EMPTY,
   NEVER,
   Observable,
   Subject,
@@ -11,6 +9,7 @@ import {
   switchMap,
   takeUntil,
   tap,
+  type Subscriber,
 } from 'rxjs';
 import { BeamlockError, messageOf } from '../errors.js';
 import { LineSplitter } from '../links/lines.js';
@@ -21,6 +20,7 @@ import type { Controls, Driver, Link, Report } from './driver.js';
 import { Receiver, type LinkChange, type LinkHealth, type Traffic } from './receiver.js';
 
 const REOPEN_S = 0.25;
+const PARK_S = 1;
 
 export interface PortState {
   readonly controls?: Controls;
@@ -37,7 +37,8 @@ export class Port {
   readonly traffic$ = new Subject<Traffic>();
   readonly reports$ = new Subject<{ report: Report; timeS: number }>();
   private readonly receiver: Receiver;
-  private readonly lost$ = new Subject<void>();
+  /** Those that wait for an answer. One that leaves by itself has timed out. */
+  private readonly askers = new Set<Subscriber<never>>();
   private linesSent = 0;
 
   constructor(
@@ -65,7 +66,7 @@ export class Port {
         error: (error: unknown) => {
           if (messageOf(error) !== this.health.problem) this.note('down', messageOf(error));
           this.state$.next({ error });
-          this.lost$.next();
+          for (const asker of this.askers) this.dismiss(asker).complete();
         },
       }),
       retry({ delay: () => after(this.clock, REOPEN_S) }),
@@ -74,12 +75,31 @@ export class Port {
 
   /** Uses a control. It ends with no report if the device lacks it, is down or goes down. */
   ask<T>(call: (controls: Controls) => Observable<T> | undefined): Observable<T> {
-    return defer(() => {
+    return new Observable<T>((subscriber) => {
       const { controls } = this.state$.value;
       const answer$ = controls && call(controls);
-      if (!answer$) return EMPTY;
-      return answer$.pipe(takeUntil(this.lost$), tap({ unsubscribe: () => this.note('timeout') }));
+      if (!answer$) return subscriber.complete();
+      this.askers.add(subscriber);
+      const subscription = answer$.subscribe({
+        next: (answer) => subscriber.next(answer),
+        error: (error: unknown) => this.dismiss(subscriber).error(error),
+        complete: () => this.dismiss(subscriber).complete(),
+      });
+      return () => {
+        subscription.unsubscribe();
+        if (this.askers.delete(subscriber)) this.note('timeout');
+      };
     });
+  }
+
+  /** Leaves the device safe and idle, or gives up. */
+  park(): Observable<unknown> {
+    return this.ask((controls) => controls.park?.()).pipe(takeUntil(after(this.clock, PARK_S)));
+  }
+
+  private dismiss(asker: Subscriber<never>): Subscriber<never> {
+    this.askers.delete(asker);
+    return asker;
   }
 
   private converse(connection: Connection): Observable<Controls> {

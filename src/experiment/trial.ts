@@ -1,5 +1,5 @@
 import { Pipeline } from '../loop/pipeline.js';
-import { runSlotNow } from '../loop/slot-now.js';
+import { runSlotNow } from '../loop/slot.js';
 import { scoreSlot, type Slot } from '../metrics/score.js';
 import type { Scenario } from '../mock/scenario.js';
 import { World } from '../mock/world.js';

@@ -1,7 +1,8 @@
 /** The mock world as the stations, with no bytes in between and no time passing within a slot. */
-import { concatWith, EMPTY, ignoreElements, of, type Observable } from 'rxjs';
+import { EMPTY, of, type Observable } from 'rxjs';
 import type { MeasuredReport } from '../drivers/driver.js';
-import type { Bench, SlotOutcome } from '../loop/bench.js';
+import type { Bench, Lag, SlotOutcome } from '../loop/bench.js';
+import type { Steps } from '../loop/in-turn.js';
 import type { World } from '../mock/world.js';
 import type { Pointing } from '../observations/beams.js';
 import type { Layout, Listener, Station, User } from '../site/layout.js';
@@ -53,14 +54,14 @@ export class WorldBench implements Bench {
     return true;
   }
 
-  measure(work$: Observable<never>): Observable<{ lagS: number; cut: boolean }> {
-    return work$.pipe(concatWith(of({ lagS: 0, cut: false })));
+  *measure(work: Observable<unknown>[]): Steps<Lag> {
+    yield work;
+    return { lagS: 0, cut: false };
   }
 
-  settle(steering$: Observable<unknown>): Observable<SlotOutcome> {
-    const truth = new Map(
-      this.layout.users.map((user) => [user.id, this.world.truth(user, this.timeS)]),
-    );
-    return steering$.pipe(ignoreElements(), concatWith(of({ truth })));
+  *settle(steering: Observable<unknown>[]): Steps<SlotOutcome> {
+    const { layout, world, timeS } = this;
+    yield steering;
+    return { truth: new Map(layout.users.map((user) => [user.id, world.truth(user, timeS)])) };
   }
 }

@@ -1,6 +1,7 @@
-import { Observable, Subject } from 'rxjs';
+import { fromEvent, Observable, Subject } from 'rxjs';
 import { SerialPort } from 'serialport';
 import { BeamlockError, messageOf } from '../errors.js';
+import { descriptorOf, readDirectly, writeDirectly } from './direct-io.js';
 import { MAX_UNSENT_BYTES, type Connection, type Transport } from './transport.js';
 
 /** serialport's open errors have no code, only text. */
@@ -42,24 +43,32 @@ export function serialTransport(path: string, baudRate: number): Transport {
       subscriber.error(
         new BeamlockError('PORT_FAILED', `lost ${path} (${reason}): check its cable`),
       );
+    const unplugged = (): void => lost('it was unplugged');
     // destroy() would keep the lock, and a close() while opening would be undone by the open.
     const close = (): void => {
       if (port.isOpen) port.close(() => undefined);
     };
     const write = (text: string): void => {
+      const descriptor = port.writableLength === 0 && descriptorOf(port);
+      const rest = descriptor ? writeDirectly(descriptor, text) : text;
       if (port.writableLength > MAX_UNSENT_BYTES) lost('it takes no more data');
-      else port.write(text, 'latin1');
+      else if (rest) port.write(rest, 'latin1');
     };
 
     port.on('error', (error) => lost(error.message));
-    port.on('close', () => lost('it was unplugged'));
+    port.on('close', unplugged);
     port.open((error) => {
       if (error) return subscriber.error(cannotOpen(path, error));
       // FTDI adapters otherwise hold each reply for 16 ms. Ports without the setting refuse it.
       const lowLatency = { lowLatency: true } as Parameters<SerialPort['set']>[0];
       port.set(lowLatency, () => {
         if (subscriber.closed) return close();
-        port.on('data', (chunk: Buffer) => data$.next(chunk));
+        const descriptor = descriptorOf(port);
+        const chunks$ = descriptor ? readDirectly(descriptor) : fromEvent(port, 'data');
+        (chunks$ as Observable<Buffer>).subscribe({
+          next: (chunk) => data$.next(chunk),
+          complete: unplugged,
+        });
         subscriber.add(close);
         subscriber.next({ data$, write });
       });

@@ -3,7 +3,15 @@ import type { MeasuredReport } from '../drivers/driver.js';
 import type { Pointing } from '../observations/beams.js';
 import type { Reading } from '../observations/observation.js';
 import type { Listener, Station, User } from '../site/layout.js';
+import type { Steps } from './in-turn.js';
 import type { SlotReport } from './report.js';
+
+export interface Lag {
+  /** From the slot's time to the end of its measuring. */
+  readonly lagS: number;
+  /** Whether the deadline ended it. */
+  readonly cut: boolean;
+}
 
 export type SlotOutcome = Pick<SlotReport, 'truth' | 'timing' | 'links'>;
 
@@ -29,8 +37,8 @@ export interface Bench {
   pointing(station: Station, user: User): Pointing | undefined;
   online(station: Station): boolean;
 
-  /** Runs the measuring until it ends or the deadline comes, and emits the time since `timeS`. */
-  measure(work$: Observable<never>): Observable<{ lagS: number; cut: boolean }>;
+  /** Runs the measuring, all at once, until it ends or the deadline comes. */
+  measure(work: Observable<unknown>[]): Steps<Lag>;
   /** Runs the steering and then the spare listening, until they end or the next slot is due. */
-  settle(steering$: Observable<unknown>, spare$: Observable<unknown>): Observable<SlotOutcome>;
+  settle(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps<SlotOutcome>;
 }

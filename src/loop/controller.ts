@@ -30,6 +30,7 @@ import type { Station, User } from '../site/layout.js';
 import { after, microseconds } from '../time/clock.js';
 import { Board } from './board.js';
 import type { Command } from './command.js';
+import { inTurn } from './in-turn.js';
 import { linkEvent } from './link-events.js';
 import { LiveBench, type Marker, type Rig } from './live-bench.js';
 import type { Pipeline } from './pipeline.js';
@@ -41,7 +42,6 @@ import { runSlot } from './slot.js';
 const STARTUP_S = 4;
 /** A port that cannot be opened gets this long, since a lock just released may still be reported. */
 const RETRY_GRACE_S = 0.6;
-const PARK_S = 1;
 const MAX_WAITING_COMMANDS = 100;
 
 export class Controller implements Rig {
@@ -116,8 +116,7 @@ export class Controller implements Rig {
   /** Parks the beams and closes the ports. */
   close(): Observable<never> {
     this.stop();
-    return merge(...this.ports.map((port) => port.ask((controls) => controls.park?.()))).pipe(
-      takeUntil(after(this.slotClock.clock, PARK_S)),
+    return merge(...this.ports.map((port) => port.park())).pipe(
       ignoreElements(),
       finalize(() => this.connections.unsubscribe()),
     );
@@ -148,7 +147,7 @@ export class Controller implements Rig {
   private slot(tick: Tick): Observable<SlotReport> {
     if (this.pipeline.paused) return this.steerHeld();
     this.inSlot = true;
-    return runSlot(this.pipeline, new LiveBench(this, tick)).pipe(
+    return inTurn(runSlot(this.pipeline, new LiveBench(this, tick))).pipe(
       tap(({ events }) => {
         this.inSlot = false;
         for (const event of events) this.events$.next(event);

@@ -1,19 +1,5 @@
 /** One slot on live devices, with its deadlines. */
-import {
-  concat,
-  concatWith,
-  defer,
-  EMPTY,
-  filter,
-  ignoreElements,
-  merge,
-  Observable,
-  of,
-  share,
-  takeUntil,
-  tap,
-  type Subscription,
-} from 'rxjs';
+import { EMPTY, filter, merge, Observable, Subscription, takeUntil } from 'rxjs';
 import type { Controls, MeasuredReport, Report } from '../drivers/driver.js';
 import { baudOf, type Port } from '../drivers/port.js';
 import { wireTimeS } from '../links/open.js';
@@ -22,9 +8,10 @@ import type { Reading, Truth } from '../observations/observation.js';
 import type { Role } from '../site/devices.js';
 import type { Listener, Station, User } from '../site/layout.js';
 import { after, microseconds } from '../time/clock.js';
-import type { Bench, SlotOutcome } from './bench.js';
+import type { Bench, Lag, SlotOutcome } from './bench.js';
 import type { Board } from './board.js';
 import type { Command } from './command.js';
+import { inTurn, type Steps } from './in-turn.js';
 import type { SlotClock, Tick } from './slot-clock.js';
 
 /** The share of a slot that measuring may take; the rest is for steering. */
@@ -49,6 +36,7 @@ export interface Rig {
 }
 
 const measured = filter((report: Report): report is MeasuredReport => report.kind === 'measured');
+const steered = filter(({ kind }: Report) => kind === 'steered');
 
 export class LiveBench implements Bench {
   readonly slot: number;
@@ -57,12 +45,12 @@ export class LiveBench implements Bench {
   private readonly startS: number;
   private readonly budgetS: number;
   private readonly truth = new Map<string, Truth>();
-  private readonly truth$: Observable<never>;
-  private truthRequests?: Subscription;
+  private truthRequests = Subscription.EMPTY;
   /** When each port can have delivered the sweeps that it was asked for. */
   private readonly sweptS = new Map<Port, number>();
   private deadlineS: number;
   private cut = false;
+  private latencyS?: number;
 
   constructor(
     private readonly rig: Rig,
@@ -76,15 +64,6 @@ export class LiveBench implements Bench {
     this.deadlineS = this.startS + this.budgetS;
     rig.mark({ t: this.startS, slot: tick.slot, due: tick.dueS, missed: tick.missed });
     this.unsolicited = rig.board.takeReadings(tick, this.timeS);
-    this.truth$ = merge(
-      ...rig.users.map((user) =>
-        this.ask('truth', undefined, (controls) => controls.locate?.(user)),
-      ),
-    ).pipe(
-      tap((report) => report.kind === 'truth' && this.truth.set(report.ue, report.truth)),
-      ignoreElements(),
-      share({ resetOnComplete: false }),
-    );
   }
 
   listen(
@@ -111,9 +90,7 @@ export class LiveBench implements Bench {
   }
 
   steer(station: Station, user: User, pointing: Pointing): Observable<unknown> {
-    return this.ask('array', station, (controls) => controls.steer?.(user, pointing)).pipe(
-      filter(({ kind }) => kind === 'steered'),
-    );
+    return this.ask('array', station, (controls) => controls.steer?.(user, pointing)).pipe(steered);
   }
 
   pointing(station: Station, user: User): Pointing | undefined {
@@ -124,34 +101,44 @@ export class LiveBench implements Bench {
     return this.rig.board.online(station);
   }
 
-  measure(work$: Observable<never>): Observable<{ lagS: number; cut: boolean }> {
-    const askTruth$ = defer(() => {
-      this.truthRequests = this.truth$.subscribe();
-      return EMPTY;
-    });
-    const close$ = defer(() => {
-      const t = this.nowS;
-      this.rig.mark({ t, fuse: this.slot, cut: this.cut });
-      return of({ lagS: t - this.tick.dueS, cut: this.cut });
-    });
-    return concat(merge(work$, askTruth$).pipe(takeUntil(this.deadline())), close$);
+  *measure(work: Observable<unknown>[]): Steps<Lag> {
+    yield inTurn(this.measuring(work)).pipe(takeUntil(this.deadline()));
+    const t = this.nowS;
+    this.rig.mark({ t, fuse: this.slot, cut: this.cut });
+    return { lagS: t - this.tick.dueS, cut: this.cut };
   }
 
-  settle(steering$: Observable<unknown>, spare$: Observable<unknown>): Observable<SlotOutcome> {
+  *settle(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps<SlotOutcome> {
     const { slotClock, board } = this.rig;
-    let latencyS: number | undefined;
-    const steered$ = steering$.pipe(tap({ complete: () => (latencyS = this.nowS - this.startS) }));
-    const outcome$ = defer(() => {
-      this.truthRequests?.unsubscribe();
-      const { missed, dueS } = this.tick;
-      const timing = { missed, cut: this.cut, jitterS: this.startS - dueS, latencyS };
-      return of({ truth: this.truth, timing, links: board.links() });
+    const nextSlot$ = after(slotClock.clock, slotClock.nextDueS - slotClock.clock.nowS());
+    yield inTurn(this.settling(steering, spare)).pipe(takeUntil(nextSlot$));
+    this.truthRequests.unsubscribe();
+    const { missed, dueS } = this.tick;
+    const timing = { missed, cut: this.cut, jitterS: this.startS - dueS, latencyS: this.latencyS };
+    return { truth: this.truth, timing, links: board.links() };
+  }
+
+  /** Truth is asked for after the stations, and the tracker does not wait for it. */
+  private *measuring(work: Observable<unknown>[]): Steps {
+    const askForTruth$ = new Observable((subscriber) => {
+      const requests = this.rig.users.map((user) =>
+        this.ask('truth', undefined, (controls) => controls.locate?.(user)),
+      );
+      this.truthRequests = merge(...requests).subscribe((report) => {
+        if (report.kind === 'truth') this.truth.set(report.ue, report.truth);
+      });
+      subscriber.complete();
     });
-    return merge(concat(steered$, spare$), this.truth$).pipe(
-      takeUntil(after(slotClock.clock, slotClock.nextDueS - slotClock.clock.nowS())),
-      ignoreElements(),
-      concatWith(outcome$),
+    yield [...work, askForTruth$];
+  }
+
+  private *settling(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps {
+    yield steering;
+    this.latencyS = this.nowS - this.startS;
+    const truthIsIn$ = new Observable((subscriber) =>
+      this.truthRequests.add(() => subscriber.complete()),
     );
+    yield [...spare(), truthIsIn$];
   }
 
   private deadline(): Observable<void> {

@@ -1,8 +1,9 @@
 /** The slot procedure, shared by live runs, replays and experiments: measure, fuse, steer. */
-import { concatMap, defer, EMPTY, map, merge, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
 import type { Observation } from '../observations/observation.js';
 import type { Station } from '../site/layout.js';
 import type { Bench } from './bench.js';
+import { inTurn, type Steps } from './in-turn.js';
 import { aoaFor, type Fused, type Pipeline } from './pipeline.js';
 import type { SlotReport, UserReport } from './report.js';
 import { Survey } from './survey.js';
@@ -12,46 +13,49 @@ interface Result extends Fused {
   readonly observations: readonly Observation[];
 }
 
-/** Emits one report, and completes. */
-export function runSlot(pipeline: Pipeline, bench: Bench): Observable<SlotReport> {
+export function* runSlot(pipeline: Pipeline, bench: Bench): Steps<SlotReport> {
   const { stations, users, tracking } = pipeline.layout;
   const surveys = users.map((user) => new Survey(pipeline, bench, user));
+  const { lagS, cut } = yield* bench.measure(surveys.map((survey) => inTurn(survey.run())));
 
-  return bench.measure(merge(...surveys.map((survey) => survey.run()))).pipe(
-    concatMap(({ lagS, cut }) => {
-      const results = surveys.map((survey) => fuse(pipeline, bench, survey));
-      const everyPair = (
-        act: (station: Station, result: Result) => Observable<unknown>,
-      ): Observable<unknown> =>
-        merge(...results.flatMap((result) => stations.map((station) => act(station, result))));
+  const results = surveys.map((survey) => fuse(pipeline, bench, survey));
+  const everyPair = (
+    act: (station: Station, result: Result) => Observable<unknown> | undefined,
+  ): Observable<unknown>[] =>
+    results.flatMap((result) => stations.flatMap((station) => act(station, result) ?? []));
+  const steering = everyPair((station, { survey, estimate }) => {
+    const pointing = pipeline.aim(station, estimate, leadS(station, lagS));
+    return pointing && bench.steer(station, survey.user, pointing);
+  });
+  const spare = (): Observable<unknown>[] =>
+    cut || tracking.record_beams === 0
+      ? []
+      : everyPair((station, { survey, estimate }) =>
+          survey.recordAround(station, aoaFor(station, estimate)),
+        );
+  const { truth, timing, links } = yield* bench.settle(steering, spare);
 
-      const steering$ = everyPair((station, { survey, estimate }) => {
-        const pointing = pipeline.aim(station, estimate, leadS(station, lagS));
-        return pointing ? bench.steer(station, survey.user, pointing) : EMPTY;
-      });
-      const spare$ =
-        cut || tracking.record_beams === 0
-          ? EMPTY
-          : defer(() =>
-              everyPair((station, { survey, estimate }) =>
-                survey.recordAround(station, aoaFor(station, estimate)),
-              ),
-            );
+  return {
+    slot: bench.slot,
+    timeS: bench.timeS,
+    observations: results.flatMap(({ observations }) => observations),
+    users: results.map((result) => userReport(pipeline, bench, result, lagS)),
+    events: pipeline.takeEvents(),
+    truth,
+    timing,
+    links,
+  };
+}
 
-      return bench.settle(steering$, spare$).pipe(
-        map(({ truth, timing, links }) => ({
-          slot: bench.slot,
-          timeS: bench.timeS,
-          observations: results.flatMap(({ observations }) => observations),
-          users: results.map((result) => userReport(pipeline, bench, result, lagS)),
-          events: pipeline.takeEvents(),
-          truth,
-          timing,
-          links,
-        })),
-      );
-    }),
-  );
+/** For a bench that answers at once, so that the slot has ended when `subscribe` returns. */
+export function runSlotNow(pipeline: Pipeline, bench: Bench): SlotReport {
+  const outcome: { report?: SlotReport; error?: unknown } = {};
+  inTurn(runSlot(pipeline, bench)).subscribe({
+    next: (report) => (outcome.report = report),
+    error: (error: unknown) => (outcome.error = error),
+  });
+  if (!outcome.report) throw outcome.error;
+  return outcome.report;
 }
 
 function leadS({ array }: Station, lagS: number): number {

@@ -1,15 +1,5 @@
 /** Phases 1 and 2 of a slot, for one user: the stations listen and range, concurrently. */
-import {
-  concat,
-  concatMap,
-  defer,
-  EMPTY,
-  ignoreElements,
-  merge,
-  of,
-  tap,
-  type Observable,
-} from 'rxjs';
+import { tap, type Observable } from 'rxjs';
 import { BeamlockError } from '../errors.js';
 import { entryOf } from '../maths/collections.js';
 import { beamWindow, fractionalBeam } from '../maths/lens.js';
@@ -18,6 +8,7 @@ import type { Measured, Observation } from '../observations/observation.js';
 import { listens, type Listener, type Station, type User } from '../site/layout.js';
 import type { Search } from '../tracking/tracker.js';
 import type { Bench } from './bench.js';
+import { inTurn, type Steps } from './in-turn.js';
 import type { Pipeline } from './pipeline.js';
 
 const MAX_PASSES = 3;
@@ -43,20 +34,19 @@ export class Survey {
     readonly user: User,
   ) {}
 
-  run(pass = 0): Observable<never> {
-    return defer(() => {
-      const { pipeline, bench, user } = this;
+  *run(): Steps {
+    const { pipeline, bench, user } = this;
+    const rangers = pipeline.layout.stations.filter(
+      (station) => station.radio && !listens(station),
+    );
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
       const searches = pipeline.plan(user, bench.timeS, this.observations(), pass);
-      const work = searches.map((search) => this.search(search));
-      if (pass === 0) {
-        const rangers = pipeline.layout.stations.filter(
-          (station) => station.radio && !listens(station),
-        );
-        work.push(...rangers.map((station) => this.range(station, of(null))));
-      }
-      const more = searches.length > 0 && pass + 1 < MAX_PASSES;
-      return more ? concat(merge(...work), this.run(pass + 1)) : merge(...work);
-    });
+      yield [
+        ...searches.map((search) => inTurn(this.search(search))),
+        ...rangers.splice(0).map((station) => this.range(station)),
+      ];
+      if (searches.length === 0) return;
+    }
   }
 
   /** In the order of the site, whichever station answered first. */
@@ -86,19 +76,20 @@ export class Survey {
    * Listens more widely than the tracker asked, for the recording alone. A station that failed is
    * left out, or its replay would find beams here that the live tracker went without.
    */
-  recordAround(station: Station, aoaRad: number | undefined): Observable<unknown> {
+  recordAround(station: Station, aoaRad: number | undefined): Observable<unknown> | undefined {
     const width = this.pipeline.layout.tracking.record_beams;
-    if (aoaRad === undefined || !listens(station) || this.pipeline.isHeld(station)) return EMPTY;
+    if (aoaRad === undefined || !listens(station) || this.pipeline.isHeld(station))
+      return undefined;
     const centre = beamTowards(station, aoaRad);
     const { scan, failed } = this.probeOf(station);
-    if (centre === undefined || failed) return EMPTY;
+    if (centre === undefined || failed) return undefined;
     const beams = beamWindow(station.array.beams, centre, width).filter((beam) => !scan.has(beam));
     return beams.length
       ? this.bench.listen(station, this.user, beams, station.array.chains)
-      : EMPTY;
+      : undefined;
   }
 
-  private search(search: Search): Observable<never> {
+  private *search(search: Search): Steps {
     const station = this.pipeline.stations.get(search.station);
     if (!station || !listens(station)) {
       throw new BeamlockError(
@@ -106,74 +97,67 @@ export class Survey {
         `the tracker asked "${search.station}" to listen, which is no station with an array`,
       );
     }
-    if (this.pipeline.isHeld(station)) return EMPTY;
-    return defer(() => {
-      const { ranging, failed } = this.probeOf(station);
-      if (ranging ?? failed) return EMPTY;
-      return concat(
-        this.listen(station, search, search.beams),
-        defer(() => this.confirm(station)),
-      );
-    });
+    if (this.pipeline.isHeld(station)) return;
+    const probe = this.probeOf(station);
+    if (probe.ranging ?? probe.failed) return;
+
+    const unheard = (beam: number): boolean => !probe.scan.has(beam);
+    let wanted = search.beams;
+    do {
+      const beams = wanted.filter(unheard);
+      const chains = wanted.length >= station.array.beams ? station.array.chains : 1;
+      if (beams.length > 0) yield this.listen(station, beams, chains);
+      probe.failed ||= beams.some(unheard);
+      wanted = (probe.failed ? undefined : search.widen?.(probe.scan)) ?? [];
+    } while (wanted.some(unheard));
+    yield* this.confirm(station);
   }
 
-  private listen(station: Listener, search: Search, wanted: readonly number[]): Observable<never> {
-    const { array } = station;
-    const probe = this.probeOf(station);
-    const unheard = (beam: number): boolean => !probe.scan.has(beam);
-    const beams = wanted.filter(unheard);
-    const wrong = beams.find((beam) => !Number.isInteger(beam) || beam < 1 || beam > array.beams);
+  private listen(station: Listener, beams: readonly number[], chains: number): Observable<unknown> {
+    const count = station.array.beams;
+    const wrong = beams.find((beam) => !Number.isInteger(beam) || beam < 1 || beam > count);
     if (wrong !== undefined) {
       throw new BeamlockError(
         'PLUGIN_FAILED',
-        `the tracker asked ${station.id} for beam ${wrong}; its beams are 1 to ${array.beams}`,
+        `the tracker asked ${station.id} for beam ${wrong}; its beams are 1 to ${count}`,
       );
     }
-
-    const widen$ = defer(() => {
-      probe.failed ||= beams.some(unheard);
-      const wider = probe.failed ? undefined : search.widen?.(probe.scan);
-      return wider?.some(unheard) ? this.listen(station, search, wider) : EMPTY;
-    });
-    if (beams.length === 0) return widen$;
-    const chains = wanted.length >= array.beams ? array.chains : 1;
-    const hear$ = this.bench.listen(station, this.user, beams, chains).pipe(
+    const probe = this.probeOf(station);
+    return this.bench.listen(station, this.user, beams, chains).pipe(
       tap(({ scan, pilots }) => {
         scan?.forEach((dbm, beam) => probe.scan.set(beam, dbm));
         probe.pilots += pilots ?? scan?.size ?? 0;
         probe.observed = undefined;
       }),
-      ignoreElements(),
     );
-    return concat(hear$, widen$);
   }
 
   /** Ranges along the strongest beam, if that holds more than noise. */
-  private confirm(station: Listener): Observable<never> {
+  private *confirm(station: Listener): Steps {
     const { array, radio } = station;
     const { bench, user } = this;
-    const peak = strongest(this.probeOf(station).scan);
+    const probe = this.probeOf(station);
+    const peak = strongest(probe.scan);
     const leastDbm = array.noiseFloorDbm + this.pipeline.layout.tracking.detect_snr_db;
-    if (!radio || !peak || peak.energyDbm < leastDbm) return EMPTY;
+    if (!radio || !peak || peak.energyDbm < leastDbm) return;
+    probe.ranging = {};
     const pointing = bench.pointing(station, user);
-    const aimed =
+    let aimed =
       pointing && Math.abs(fractionalBeam(array.beams, pointing.angleRad) - peak.beam) <= 0.5;
-    return this.range(
-      station,
-      aimed ? of(null) : bench.steer(station, user, pointingAtBeam(array.beams, peak.beam)),
-    );
+    if (!aimed) {
+      const atPeak = pointingAtBeam(array.beams, peak.beam);
+      yield bench.steer(station, user, atPeak).pipe(tap(() => (aimed = true)));
+    }
+    if (aimed) yield this.range(station);
   }
 
-  private range(station: Station, aimed$: Observable<unknown>): Observable<never> {
+  private range(station: Station): Observable<unknown> {
     const probe = this.probeOf(station);
-    probe.ranging = {};
-    return aimed$.pipe(
-      concatMap(() => this.bench.range(station, this.user)),
+    return this.bench.range(station, this.user).pipe(
       tap((report) => {
         probe.ranging = report;
         probe.observed = undefined;
       }),
-      ignoreElements(),
     );
   }
 

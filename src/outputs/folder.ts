@@ -37,6 +37,10 @@ export function createFolder(folder: string): void {
   }
 }
 
+export function summaryText(summary: object): string {
+  return `${JSON.stringify(summary, null, 2)}\n`;
+}
+
 export function writeWhole(path: string, text: string): void {
   try {
     mkdirSync(dirname(path), { recursive: true });

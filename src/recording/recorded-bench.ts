@@ -1,7 +1,8 @@
 /** One recorded slot as the stations. A tracker gets what was recorded, and nothing is made up. */
-import { concatWith, EMPTY, ignoreElements, of, type Observable } from 'rxjs';
+import { EMPTY, of, type Observable } from 'rxjs';
 import type { MeasuredReport } from '../drivers/driver.js';
-import type { Bench, SlotOutcome } from '../loop/bench.js';
+import type { Bench, Lag, SlotOutcome } from '../loop/bench.js';
+import type { Steps } from '../loop/in-turn.js';
 import type { Pointing } from '../observations/beams.js';
 import type { Moment, Reading } from '../observations/observation.js';
 import type { Station, User } from '../site/layout.js';
@@ -67,16 +68,14 @@ export class RecordedBench implements Bench {
     return !this.recorded.offline.has(station.id);
   }
 
-  measure(work$: Observable<never>): Observable<{ lagS: number; cut: boolean }> {
-    return work$.pipe(
-      concatWith(of({ lagS: this.recorded.lagS ?? 0, cut: this.recorded.timing.cut })),
-    );
+  *measure(work: Observable<unknown>[]): Steps<Lag> {
+    yield work;
+    return { lagS: this.recorded.lagS ?? 0, cut: this.recorded.timing.cut };
   }
 
-  settle(steering$: Observable<unknown>): Observable<SlotOutcome> {
-    return this.wants
-      ? steering$.pipe(ignoreElements(), concatWith(of(this.recorded)))
-      : of(this.recorded);
+  *settle(steering: Observable<unknown>[]): Steps<SlotOutcome> {
+    if (this.wants) yield steering;
+    return this.recorded;
   }
 }
 

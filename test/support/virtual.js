@@ -1,18 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { concatMap } from 'rxjs';
-import { loadDrivers, loadTracker } from '../../src/app/plugins.js';
-import { wireInMemory } from '../../src/app/wiring.js';
-import { Port } from '../../src/drivers/port.js';
-import { Controller } from '../../src/loop/controller.js';
-import { Pipeline } from '../../src/loop/pipeline.js';
-import { SlotClock } from '../../src/loop/slot-clock.js';
+import { loadTracker } from '../../src/app/plugins.js';
+import { controllerOf, wireInMemory } from '../../src/app/wiring.js';
 import { scoreSlot } from '../../src/metrics/score.js';
 import { mockedSite, MockLab } from '../../src/mock/mock-lab.js';
 import { loadScenario } from '../../src/mock/scenario.js';
 import { TRACK_HEADER, trackRows } from '../../src/outputs/csv.js';
 import { FORMAT } from '../../src/recording/format.js';
-import { layoutOf } from '../../src/site/layout.js';
 import { VirtualClock } from '../../src/time/virtual-clock.js';
 import { scratch } from './system.js';
 
@@ -21,16 +16,12 @@ export async function virtualTestbed(given, mocksSite = given) {
   const site = mockedSite(given);
   const clock = new VirtualClock();
   const lab = new MockLab(await loadScenario(mockedSite(mocksSite)), clock);
-  const wiring = wireInMemory(lab, clock);
-  const ports = (await loadDrivers(site)).map(
-    ({ device, driver }) => new Port(device, driver, wiring.transport(device, driver), clock),
+  const controller = await controllerOf(
+    { ...wireInMemory(lab, clock), site },
+    await loadTracker(site.tracker),
   );
-  const layout = layoutOf(site);
-  const controller = new Controller(
-    new Pipeline(layout, await loadTracker(site.tracker)),
-    ports,
-    new SlotClock(clock, site.rate_hz),
-  );
+  const { ports, pipeline } = controller;
+  const { layout } = pipeline;
 
   const [slots, records, errors] = [[], [], []];
   controller.record$.subscribe((record) => records.push(record));

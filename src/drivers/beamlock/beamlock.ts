@@ -23,7 +23,7 @@ import { degrees } from '../../maths/geometry.js';
 import { MAX_LISTEN_BEAMS } from '../../protocol/requests.js';
 import type { Device } from '../../site/devices.js';
 import { after } from '../../time/clock.js';
-import type { Controls, Driver, Link, Report } from '../driver.js';
+import type { Controls, Driver, Link } from '../driver.js';
 import { beamlockDecoder } from './decoder.js';
 import { identityProblems } from './identity.js';
 import { RequestQueue } from './requests.js';
@@ -113,12 +113,12 @@ function reboots(link: Link): Observable<never> {
 
 function controls({ roles }: Device, queue: RequestQueue, maxListen: number): Controls {
   return {
-    listen: ({ id }, beams, chains): Observable<Report> =>
-      concat(
-        ...batches(beams, maxListen).map((batch) =>
-          queue.ask({ word: 'LISTEN', ue: id, chains, beams: batch }),
-        ),
-      ),
+    listen({ id }, beams, chains) {
+      const parts = batches(beams, maxListen).map((batch) =>
+        queue.ask({ word: 'LISTEN', ue: id, chains, beams: batch }),
+      );
+      return parts[0] && !parts[1] ? parts[0] : concat(...parts);
+    },
     steer: ({ chain }, { beam, angleRad }) =>
       queue.ask(
         beam === undefined

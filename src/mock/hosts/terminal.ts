@@ -1,6 +1,7 @@
 /** A raw pseudo-terminal, whose other end is a serial port to any program. */
 import { closeSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import type { OnReadOpts, SocketConstructorOpts } from 'node:net';
 import { ReadStream } from 'node:tty';
 import { SerialPort } from 'serialport';
 import { BeamlockError, messageOf } from '../../errors.js';
@@ -21,8 +22,16 @@ export async function openTerminal(receive: (bytes: string) => void): Promise<Te
   const port = await SerialPort.binding.open({ path, baudRate: 115_200, lock: false });
   await port.close();
 
-  const reader = new ReadStream(master);
-  reader.on('data', (chunk: Buffer) => receive(chunk.toString('latin1')));
+  // With `onread` all reads share one buffer. Otherwise each leaves 64 KiB to be collected.
+  const buffer = Buffer.allocUnsafe(4096);
+  const onread: OnReadOpts = {
+    buffer,
+    callback(length) {
+      receive(buffer.toString('latin1', 0, length));
+      return true;
+    },
+  };
+  const reader = new ReadStream(master, { onread } as SocketConstructorOpts).resume();
   reader.on('error', () => reader.destroy());
   return {
     path,
