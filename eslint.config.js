@@ -55,7 +55,7 @@ export default defineConfig(
   { languageOptions: { globals: { ...globals.node } } },
   { files: ['test/**', 'examples/**/*.test.js'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'bench/*.ts'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

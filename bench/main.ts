@@ -1,0 +1,24 @@
+/** npm run bench [-- PART ...]. See docs/performance.md. */
+import { availableParallelism, cpus, release, type } from 'node:os';
+import { experiment } from './experiment.js';
+import { largeFiles } from './large-files.js';
+import { latency } from './latency.js';
+import { longRun } from './long-run.js';
+import { rate } from './rate.js';
+import { scale } from './scale.js';
+import { soak } from './soak.js';
+import { wire } from './wire.js';
+
+const USUAL = { latency, rate, wire, scale, 'long-run': longRun, experiment };
+const PARTS = new Map(Object.entries({ ...USUAL, soak, 'large-files': largeFiles }));
+
+const named = process.argv.slice(2);
+const stranger = named.find((name) => !PARTS.has(name));
+if (stranger !== undefined) {
+  console.error(`there is no benchmark "${stranger}"; use some of ${[...PARTS.keys()].join(', ')}`);
+  process.exit(2);
+}
+
+const processor = `${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown processor'}`;
+console.log(`${processor}, ${type()} ${release()}, Node ${process.version}`);
+for (const name of named.length ? named : Object.keys(USUAL)) await PARTS.get(name)?.();
