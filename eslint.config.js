@@ -4,7 +4,8 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 const PURE = ['maths', 'protocol', 'observations', 'tracking'];
-const STAGES = [
+/** The folders of src/. Each may import only from those before it. */
+export const STAGES = [
   'maths',
   'protocol',
   'time',
@@ -31,21 +32,33 @@ const STAGES = [
   'cli',
 ];
 
-function forbid(stage, later, pure) {
-  const patterns = [
-    {
-      regex: `^(\\.\\./)+(${[...later, 'index.js'].join('|')})(/|$)`,
-      message: 'Imports run one way.',
-    },
-  ];
-  if (pure)
-    patterns.push({
-      regex: '^[^.]|/(time|input)/|/site/load',
-      message: 'This stage is pure: no I/O, clock or packages.',
-    });
+const ONE_WAY = 'Imports run one way.';
+const PURITY = 'This stage is pure: no I/O, clock, chance or packages.';
+const BLIND = 'A tracker sees only the layout and what devices report.';
+
+function rulesOf(stage) {
+  const later = [...STAGES.slice(STAGES.indexOf(stage) + 1), 'index.js'];
+  const patterns = [{ regex: `^(\\.\\./)+(${later.join('|')})(/|$)`, message: ONE_WAY }];
+  const rules = { 'no-restricted-imports': ['error', { patterns }] };
+  if (stage === 'tracking')
+    patterns.push({ regex: '/observation.js$', importNames: ['Truth', 'Moment'], message: BLIND });
+  if (!PURE.includes(stage)) return rules;
+
+  patterns.push(
+    { regex: '^[^.]|/(time|input)/', message: PURITY },
+    // The rest of site/ reads files, or describes the mock world.
+    { regex: '/site/(?!layout.js$)', message: BLIND },
+  );
+  const impure =
+    'process globalThis console fetch performance Date setTimeout setInterval setImmediate';
   return {
-    files: [`src/${stage}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
+    ...rules,
+    'no-restricted-globals': [
+      'error',
+      ...impure.split(' ').map((name) => ({ name, message: PURITY })),
+    ],
+    'no-restricted-properties': ['error', { object: 'Math', property: 'random', message: PURITY }],
+    'no-restricted-syntax': ['error', { selector: 'ImportExpression', message: PURITY }],
   };
 }
 
@@ -67,6 +80,5 @@ export default defineConfig(
       ],
     },
   },
-  // Imports run one way: each folder may use only those before it in this list.
-  ...STAGES.map((stage, i) => forbid(stage, STAGES.slice(i + 1), PURE.includes(stage))),
+  ...STAGES.map((stage) => ({ files: [`src/${stage}/**`], rules: rulesOf(stage) })),
 );

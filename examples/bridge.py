@@ -1,109 +1,168 @@
-"""A front end and radio in Python, on TCP: how to bridge to a vendor's library.
+#!/usr/bin/env python3
+"""A beamlock array and radio on TCP: `python3 bridge.py PORT`, where 0 picks a free port.
 
-    python3 bridge.py 4001
-    beamlock conform tcp://127.0.0.1:4001
+To drive real equipment, fill Hardware with calls to the vendor's library. The rest is the protocol of
+firmware-protocol/README.md. It needs Python 3.10 or later. Try it with `beamlock conform`, or in a site:
 
-Replace the methods of Hardware with calls to the vendor's library. The rest is the protocol.
+    array: { beams: 64, rf_chains: 1, port: "tcp://127.0.0.1:PORT" }
+    radio: { port: "tcp://127.0.0.1:PORT" }
 """
 import binascii
+import contextlib
+import math
+import random
 import re
 import socket
 import sys
 import time
 
-BEAMS = 64
+
+class Hardware:
+    """Pretends that a user stands 10 m away in beam 40. Any exception becomes ERR HARDWARE."""
+
+    id = "bs1"
+    beams, chains, max_listen = 64, 1, 64
+    tick_s, counter_bits = 1e-12, 48
+
+    def __init__(self):
+        self.user_beam, self.user_distance_m = 40, 10.0
+        self.steered = {}
+
+    def listen(self, ue, chains, beams):
+        """Return the pilots used and each beam's dBm. Leave every chain on the beam it was steered to."""
+        levels = [random.gauss(-60 if beam == self.user_beam else -95, 0.5) for beam in beams]
+        return math.ceil(len(beams) / chains), levels
+
+    def steer(self, chain, beam):
+        """Return only once the beam is set."""
+        self.steered[chain] = beam
+
+    def park(self):
+        self.steered.clear()
+
+    def range(self, ue, chain):
+        """Return t1, t2, t3 and t4 in whole ticks, or None if the user does not answer."""
+        if self.steered.get(chain) != self.user_beam:
+            return None
+        flight = round(self.user_distance_m / 299_792_458 / self.tick_s)
+        turnaround = round(50e-6 / self.tick_s)
+        t1 = round(time.monotonic() / self.tick_s)
+        t2 = t1 + flight + 91_000_000_000  # The user's clock has its own zero.
+        return t1, t2, t2 + turnaround, t1 + 2 * flight + turnaround
+
+
 MAX_REQUEST = 128
-NAME, INTEGER = r"[A-Za-z0-9_.-]{1,32}", r"\d{1,5}"
-SPAN = f"{INTEGER}(?:-{INTEGER})?"
-ARGUMENTS = {
+NAME, INTEGER, NUMBER = r"[A-Za-z0-9_.-]{1,32}", r"\d{1,5}", r"-?\d+(\.\d+)?"
+SPAN = rf"{INTEGER}(-{INTEGER})?"
+SYNTAX = {
     "HELLO": "",
     "PING": "",
+    "LISTEN": rf" {NAME} {INTEGER} {SPAN}(,{SPAN})*",
+    "STEER": rf" {INTEGER} (BEAM {INTEGER}|ANGLE {NUMBER})",
     "PARK": "",
-    "LISTEN": f" {NAME} {INTEGER} {SPAN}(?:,{SPAN})*",
-    "STEER": rf" {INTEGER} (?:BEAM {INTEGER}|ANGLE -?\d+(?:\.\d+)?)",
-    "RANGE": f" {NAME} {INTEGER}",
-    "WHERE": f" {NAME}",
+    "RANGE": rf" {NAME} {INTEGER}",
+    "WHERE": rf" {NAME}",
 }
 
 
-class Hardware:
-    """Pretends that a user stands 10 m away, in beam 40."""
-
-    beam = None
-
-    def set_beam(self, beam):
-        self.beam = beam
-
-    def energy_dbm(self, ue, beam):
-        return -75.0 if beam == 40 else -98.0
-
-    def timestamps_ps(self, ue):
-        t1, flight, reply = time.monotonic_ns() * 1000, 33_356, 50_000_000
-        return (t1, t1 + flight, t1 + flight + reply, t1 + 2 * flight + reply) if self.beam == 40 else None
+class Refusal(Exception):
+    """Carries the code and text of an ERR reply."""
 
 
-def carry_out(hardware, body):
-    word, *args = body.split(" ")
-    if word not in ARGUMENTS:
-        return "ERR UNKNOWN"
-    if not re.fullmatch(word + ARGUMENTS[word], body):
-        return "ERR SYNTAX"
-    if word == "WHERE" or (word == "STEER" and args[1] == "ANGLE"):
-        return "ERR UNSUPPORTED"
-    if word == "HELLO":
-        array = f"beams={BEAMS} chains=1 steering=switched max_listen={BEAMS}"
-        return f"HELLO protocol=1 id=bridge roles=array,radio {array} tick_s=1e-12 counter_bits=48"
-    if word == "PING":
-        return "PONG"
-    if word == "PARK":
-        hardware.set_beam(None)
-        return "OK"
-    if int(args[0 if word == "STEER" else 1]) != 1:
-        return "ERR ARGUMENT there is one chain"
-    if word == "RANGE":
-        ticks = hardware.timestamps_ps(args[0])
-        return "TIMES " + " ".join(str(tick % 2**48) for tick in ticks) if ticks else "NONE"
+def within(text, most, what):
+    if not 1 <= int(text) <= most:
+        raise Refusal(f"ARGUMENT {what} must be 1 to {most}")
+    return int(text)
 
-    ends = [span.split("-") for span in args[2].split(",")]
-    spans = [range(int(each[0]), int(each[-1]) + 1) for each in ends]
-    if sum(map(len, spans)) > BEAMS or not all(span and span[0] >= 1 and span[-1] <= BEAMS for span in spans):
-        return "ERR ARGUMENT no such beams"
-    if word == "STEER":
-        hardware.set_beam(spans[0][0])
-        return "OK"
-    energies = [f"{hardware.energy_dbm(args[0], beam):.2f}" for span in spans for beam in span]
-    return f"ENERGY {len(energies)} {','.join(energies)}"
+
+def beam_list(hw, text):
+    beams = []
+    for span in text.split(","):
+        ends = [within(end, hw.beams, "beam") for end in span.split("-")]
+        if ends[0] > ends[-1]:
+            raise Refusal("ARGUMENT the range falls")
+        beams += range(ends[0], ends[-1] + 1)
+        within(len(beams), hw.max_listen, "the number of beams")
+    return beams
+
+
+def carry_out(hw, request):
+    """Every check comes before the call to Hardware, so that a refused request changes nothing."""
+    word = request.partition(" ")[0]
+    if word not in SYNTAX:
+        raise Refusal("UNKNOWN")
+    if not re.fullmatch(word + SYNTAX[word], request):
+        raise Refusal("SYNTAX")
+    match request.split():
+        case ["HELLO"]:
+            return (f"HELLO protocol=1 id={hw.id} roles=array,radio beams={hw.beams} chains={hw.chains}"
+                    f" steering=switched max_listen={hw.max_listen}"
+                    f" tick_s={hw.tick_s} counter_bits={hw.counter_bits}")
+        case ["PING"]:
+            return "PONG"
+        case ["LISTEN", ue, chains, beams]:
+            pilots, levels = hw.listen(ue, within(chains, hw.chains, "chains"), beam_list(hw, beams))
+            if not all(map(math.isfinite, levels)):  # The protocol has no way to write inf or nan.
+                raise ValueError("a level is not finite")
+            return f"ENERGY {pilots:d} " + ",".join(f"{dbm:.2f}" for dbm in levels)
+        case ["STEER", chain, "BEAM", beam]:
+            hw.steer(within(chain, hw.chains, "chain"), within(beam, hw.beams, "beam"))
+            return "OK"
+        case ["PARK"]:
+            hw.park()
+            return "OK"
+        case ["RANGE", ue, chain]:
+            times = hw.range(ue, within(chain, hw.chains, "chain"))
+            if times is None:
+                return "NONE"
+            return "TIMES " + " ".join(f"{ticks % 2 ** hw.counter_bits:d}" for ticks in times)
+    raise Refusal("UNSUPPORTED")  # WHERE needs the truth role, and a lens takes no ANGLE.
 
 
 def checksum(text):
-    return f"{binascii.crc_hqx(text.encode('latin-1'), 0xFFFF):04X}"
+    return f"{binascii.crc_hqx(text.encode(), 0xFFFF):04X}"
 
 
-def answer(hardware, line):
+def answer(hw, line):
+    """Return the reply to one line, without its checksum."""
     if len(line) > MAX_REQUEST:
         return "! ERR TOO_LONG"
-    frame = re.fullmatch(r"((0|[1-9]\d{0,3}) ([ -)+-~]+))(?:\*(\w{4}))?", line.strip(" "))
-    if not frame or not (frame[4].upper() == checksum(frame[1]) if frame[4] else frame[2] == "0"):
+    text, star, given = line.strip(" ").partition("*")
+    sequence, _, request = text.partition(" ")
+    intact = given.upper() == checksum(text) if star else sequence == "0"
+    if not (intact and re.fullmatch(r"[ -~]+", line) and re.fullmatch(r"0|[1-9]\d{0,3}", sequence)):
         return "! ERR CHECKSUM"
-    return f"{frame[2]} {carry_out(hardware, frame[3])}"
+    try:
+        return f"{sequence} {carry_out(hw, request)}"
+    except Refusal as refusal:
+        return f"{sequence} ERR {refusal}"
+    except Exception as error:  # A vendor's message may be long, or hold bytes that would break the line.
+        return f"{sequence} ERR HARDWARE " + re.sub(r"[^ -~]|\*", "?", repr(error))[:200]
 
 
-def talk(hardware, client):
-    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    partial = ""
-    while data := client.recv(4096):
-        *lines, partial = re.split("[\r\n]", partial + data.decode("latin-1"))
-        partial = partial[: MAX_REQUEST + 1]
-        for reply in [answer(hardware, line) for line in lines if line.strip(" ")]:
-            client.sendall(f"{reply}*{checksum(reply)}\n".encode())
+def lines(client):
+    """Yield each line that is not empty. One byte over the limit is enough to tell that it is too long."""
+    pending = b""
+    while chunk := client.recv(4096):
+        *complete, pending = (part[:MAX_REQUEST + 1] for part in re.split(rb"[\r\n]", pending + chunk))
+        yield from (line.decode("latin-1") for line in complete if line.strip(b" ") or line[MAX_REQUEST:])
 
 
-with socket.create_server(("127.0.0.1", int(sys.argv[1]))) as server:
-    print(f"tcp://127.0.0.1:{server.getsockname()[1]}", flush=True)
-    hardware = Hardware()
-    while True:
-        with server.accept()[0] as client:
-            try:
-                talk(hardware, client)
-            except ConnectionError:
-                pass  # The host resets a connection when it closes it.
+def serve(hw, port):
+    with socket.create_server(("127.0.0.1", port)) as server:
+        print(f"tcp://127.0.0.1:{server.getsockname()[1]}", flush=True)
+        boot = f"\n! BOOT*{checksum('! BOOT')}\n".encode()
+        while True:
+            with contextlib.suppress(OSError), server.accept()[0] as client:  # A reset ends only this client.
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # The host awaits each reply.
+                client.sendall(boot)
+                boot = b""  # A later connection is no restart.
+                for line in lines(client):
+                    reply = answer(hw, line)
+                    client.sendall(f"{reply}*{checksum(reply)}\n".encode())
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or not sys.argv[1].isdecimal() or int(sys.argv[1]) > 65535:
+        sys.exit("usage: python3 bridge.py PORT")
+    serve(Hardware(), int(sys.argv[1]))

@@ -2,10 +2,13 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { filter, firstValueFrom } from 'rxjs';
 import { startMocks } from '../src/app/mocks.js';
-import { conform } from '../src/conform/conform.js';
+import { openTestbed } from '../src/app/testbed.js';
+import { conform, inSession } from '../src/conform/conform.js';
 import { transportFor } from '../src/links/open.js';
-import { beamlockFirmware } from '../src/mock/beamlock-firmware.js';
+import { fractionalBeam } from '../src/maths/lens.js';
+import { beamlockFirmware } from '../src/mock/firmware/beamlock.js';
 import { memoryTransport } from '../src/mock/hosts/memory.js';
 import { MockDevice } from '../src/mock/mock-device.js';
 import { loadScenario } from '../src/mock/scenario.js';
@@ -21,7 +24,7 @@ const failures = ({ verdicts }) =>
   verdicts.filter(({ result }) => result === 'FAIL').map(({ rule }) => rule);
 
 /** A mock with both roles, whose replies pass through `edit`. */
-async function broken(edit) {
+async function conformEdited(edit, signal) {
   const site = variant('lab');
   site.stations[0].radio.port = site.stations[0].array.port;
   const firmware = (context) =>
@@ -40,7 +43,7 @@ async function broken(edit) {
     clock,
     115_200,
   );
-  return failures(await conform(memoryTransport(mock, clock), 'ue1'));
+  return conform(memoryTransport(mock, clock), 'ue1', signal);
 }
 
 const replacing =
@@ -66,16 +69,72 @@ describe('conform', () => {
     }
   });
 
+  it('has a mock radio put its missing role before a bad list of beams', async () => {
+    const mocks = await startMocks(LAB);
+    const reply = await inSession(
+      transportFor(mocks.site.stations[0].radio.port, 9600),
+      (session) => session.ask('LISTEN ue1 1 9-4', 'UNSUPPORTED', 'ARGUMENT'),
+    ).finally(() => mocks.stop());
+    expect(reply.code).to.equal('UNSUPPORTED');
+  });
+
   describe('the Python bridge', () => {
     needs('python3');
-    it('passes', async () => {
-      const bridge = spawn('python3', [join(ROOT, 'examples/bridge.py'), '0']);
-      const [address] = await once(bridge.stdout, 'data');
-      const result = await conform(transportFor(String(address).trim(), 115_200), 'ue1').finally(
-        () => bridge.kill(),
-      );
-      expect(failures(result)).to.be.empty;
+    let bridge, port;
+    beforeEach(async () => {
+      bridge = spawn('python3', [join(ROOT, 'examples/bridge.py'), '0']);
+      port = String(await once(bridge.stdout, 'data')).trim();
     });
+    afterEach(() => bridge.kill());
+
+    it('passes every rule of its roles', async () => {
+      const { verdicts } = await conform(transportFor(port, 115_200), 'ue1');
+      expect(
+        verdicts.filter(({ result }) => result !== 'pass').map(({ rule }) => rule),
+      ).to.deep.equal(['where']);
+    });
+
+    it('has its user tracked', async () => {
+      const station = {
+        id: 'bs1',
+        position_m: [0, 0],
+        array: { beams: 64, rf_chains: 1, port },
+        radio: { port },
+      };
+      const testbed = await openTestbed({ version: 1, stations: [station] });
+      const { users } = await firstValueFrom(
+        testbed.slots$.pipe(filter(({ users }) => users[0].estimate.position)),
+      );
+      await testbed.stop();
+      const { x, y } = users[0].estimate.position;
+      expect(Math.hypot(x, y)).to.be.closeTo(10, 0.1);
+      expect(fractionalBeam(64, -Math.atan2(y, x))).to.be.closeTo(40, 0.5);
+    });
+  });
+
+  it('names a key that HELLO lacks, and tries no rule that needs it', async () => {
+    const { verdicts } = await conformEdited(replacing(/ counter_bits=\d+/, ''));
+    expect(verdicts.find(({ result }) => result === 'FAIL').reason).to.match(
+      /counter_bits is missing/,
+    );
+    expect(verdicts.find(({ rule }) => rule === 'range').result).to.equal('n/a');
+  });
+
+  it('does not pass timestamps that it never saw', async () => {
+    const { verdicts } = await conformEdited(replacing(/^TIMES.*/, 'NONE'));
+    expect(verdicts.find(({ rule }) => rule === 'range').result).to.equal('n/a');
+  });
+
+  it('parks the beams when it is stopped', async () => {
+    const stopper = new AbortController();
+    const { verdicts } = await conformEdited(({ sequence, body }) => {
+      if (body === 'OK') stopper.abort();
+      return encodeFrame(sequence, body);
+    }, stopper.signal);
+    expect(verdicts.slice(-2)).to.deep.equal([
+      { rule: 'steer', result: 'pass' },
+      { rule: 'park', result: 'pass' },
+    ]);
   });
 
   for (const [rule, edit] of Object.entries({
@@ -89,7 +148,7 @@ describe('conform', () => {
     range: replacing(/^TIMES (\d+) (\d+)/, 'TIMES $2 $1'),
   })) {
     it(`fails a mock that breaks "${rule}", on that rule alone`, async () => {
-      expect(await broken(edit)).to.deep.equal([rule]);
+      expect(failures(await conformEdited(edit))).to.deep.equal([rule]);
     });
   }
 });

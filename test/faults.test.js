@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { SlotClock } from '../src/loop/slot-clock.js';
 import { aoaOf } from '../src/maths/geometry.js';
 import { nearestBeam } from '../src/maths/lens.js';
-import { VirtualClock } from '../src/time/virtual-clock.js';
+import { VirtualClock } from './support/virtual-clock.js';
 import { figuresOf, variant } from './support/sites.js';
 import { virtualTestbed } from './support/virtual.js';
 

@@ -105,7 +105,10 @@ static bool is_angle(const char *text, int32_t *millidegrees) {
   value *= 1000;
   if (take_char(&text, '.')) {
     if (!is_digit(*text)) return false;
-    for (int32_t unit = 100; is_digit(*text); text++, unit /= 10) value += unit * (*text - '0');
+    for (int32_t unit = 100; is_digit(*text); text++, unit /= 10) {
+      value += unit * (*text - '0');
+      if (value == 90000 && *text != '0') value++; /* 90.0001 must not be cut down into range. */
+    }
   }
   *millidegrees = negative ? -value : value;
   return !*text;

@@ -1,4 +1,6 @@
-import { fitAngles, fitRanges, type Fit } from '../calibration/fit.js';
+import { fitAngles } from '../calibration/angles.js';
+import type { Fit } from '../calibration/fit.js';
+import { fitRanges } from '../calibration/ranges.js';
 import { Samples } from '../calibration/samples.js';
 import { BeamlockError } from '../errors.js';
 import type { Calibration } from '../site/calibration.js';

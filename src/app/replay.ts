@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseInfluxUrl } from '../influx/target.js';
 import { describeSkipped } from '../input/line-reader.js';
+import type { Notice } from '../loop/report.js';
 import type { Slot } from '../metrics/score.js';
 import { rounded } from '../metrics/summary.js';
 import { newRunId, requireFreeFolder } from '../outputs/folder.js';
-import type { Notice } from '../outputs/sink.js';
 import type { Log } from './log.js';
 import { openPlayable, type Pass, type PlayableOptions } from './playable.js';
 import { Results, type Summary } from './results.js';

@@ -1,17 +1,17 @@
 /** Everything that is made of the slots of a run or a replay: scores, files, InfluxDB and the summary. */
 import { dirname, join, resolve } from 'node:path';
 import { Subject } from 'rxjs';
+import { linkFigures } from '../drivers/receiver.js';
 import { InfluxSink, type InfluxStatus } from '../influx/sink.js';
 import type { InfluxTarget } from '../influx/target.js';
 import type { Pipeline } from '../loop/pipeline.js';
-import type { SlotReport } from '../loop/report.js';
+import type { Notice, SlotReport } from '../loop/report.js';
 import { Notes } from '../metrics/notes.js';
 import { scoreSlot, type Slot } from '../metrics/score.js';
 import { Tally, type Figures } from '../metrics/summary.js';
 import { OBSERVATIONS_HEADER, observationRows, TRACK_HEADER, trackRows } from '../outputs/csv.js';
 import { FileWriter } from '../outputs/file-writer.js';
 import { createFolder, summaryText, writeWhole } from '../outputs/folder.js';
-import type { Notice } from '../outputs/sink.js';
 import { runReport } from '../report/reports.js';
 import { Trail } from '../report/trail.js';
 import type { Site } from '../site/schema.js';
@@ -107,13 +107,7 @@ export class Results {
     const { run, source, site, folder } = this.options;
     const figures = this.tally.figures();
     const failed = this.files.filter(({ failure }) => failure);
-    const links = this.last?.links?.map(
-      ({ device, up, disconnects, timeouts, badLines, lateReplies, refusals }) =>
-        [
-          device,
-          { up, disconnects, timeouts, bad_lines: badLines, late_replies: lateReplies, refusals },
-        ] as const,
-    );
+    const links = this.last?.links?.map((link) => [link.device, linkFigures(link)] as const);
     const summary: Summary = {
       version: 1,
       run,

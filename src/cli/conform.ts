@@ -5,7 +5,7 @@ import { validate } from '../input/yaml.js';
 import { transportFor } from '../links/open.js';
 import { name } from '../site/fields.js';
 import { checkedPort, option } from './options.js';
-import { print } from './terminal.js';
+import { print, stopSignal } from './terminal.js';
 
 export function addConformCommand(program: Command): void {
   program
@@ -19,9 +19,11 @@ export function addConformCommand(program: Command): void {
 
 async function run(address: string, flags: { baud: number; ue: string }): Promise<void> {
   const transport = transportFor(checkedPort(address), flags.baud);
+  const signal = stopSignal();
   const { verdicts, latencies } = await conform(
     transport,
     validate(flags.ue, name, 'BAD_ARGUMENT', () => '--ue'),
+    signal,
   );
   for (const { rule, result, reason = '' } of verdicts)
     print(`${result.padEnd(5)} ${rule.padEnd(13)} ${reason}`.trimEnd());
@@ -32,4 +34,5 @@ async function run(address: string, flags: { baud: number; ue: string }): Promis
   const failed = verdicts.filter(({ result }) => result === 'FAIL').map(({ rule }) => rule);
   if (failed.length > 0)
     throw new BeamlockError('CHECK_FAILED', `${address} breaks: ${failed.join(', ')}`);
+  if (signal.aborted) throw new BeamlockError('CHECK_FAILED', 'stopped before the last rule');
 }

@@ -1,5 +1,7 @@
 import type { Transport } from '../links/transport.js';
-import { hasRole, RULES, type Hello } from './rules.js';
+import { COMMON_RULES } from './common-rules.js';
+import { PARK_RULE, ROLE_RULES } from './role-rules.js';
+import { hasRole, Untested, type Hello, type Rule } from './rule.js';
 import { Breach, Session } from './session.js';
 
 /** A board may restart when its port is opened. */
@@ -34,13 +36,22 @@ export async function greet(session: Session): Promise<Hello | Breach> {
   for (let tries = 1; ; tries++) {
     session.write('\n');
     await session.drain();
-    const reply = await breachOf(() => session.ask('HELLO', 'HELLO'));
-    if (!(reply instanceof Breach)) return reply.word === 'HELLO' ? reply.fields : {};
-    if (tries === HELLO_TRIES) return reply;
+    try {
+      const reply = await session.ask('HELLO', 'HELLO');
+      return reply.word === 'HELLO' ? reply.fields : {};
+    } catch (error) {
+      if (!(error instanceof Breach)) throw error;
+      if (tries === HELLO_TRIES) return error;
+    }
   }
 }
 
-export function conform(transport: Transport, ue: string): Promise<Conformance> {
+/** `signal` skips the remaining rules, but still parks the beams. */
+export function conform(
+  transport: Transport,
+  ue: string,
+  signal?: AbortSignal,
+): Promise<Conformance> {
   return inSession(transport, async (session) => {
     const { latencies } = session;
     const hello = await greet(session);
@@ -53,30 +64,30 @@ export function conform(transport: Transport, ue: string): Promise<Conformance> 
       };
     }
     const verdicts: Verdict[] = [{ rule: 'hello', result: 'pass' }];
-    for (const rule of RULES) {
-      if (rule.role && !hasRole(hello, rule.role)) {
-        verdicts.push({ rule: rule.name, result: 'n/a', reason: `it has no ${rule.role} role` });
-        continue;
-      }
-      const outcome = await breachOf(() => rule.check(session, hello, ue));
-      const failed = outcome instanceof Breach;
-      verdicts.push({
-        rule: rule.name,
-        result: failed ? 'FAIL' : 'pass',
-        reason: failed ? outcome.message : undefined,
-      });
-      // What a failure left on the line must not be held against the next rule.
-      if (failed) await greet(session);
+    for (const rule of [...COMMON_RULES, ...ROLE_RULES]) {
+      if (signal?.aborted) break;
+      const inDoubt = verdicts.some((each) => each.rule === 'identity' && each.result === 'FAIL');
+      verdicts.push(
+        rule.role && inDoubt
+          ? { rule: rule.name, result: 'n/a', reason: 'it needs a sound identity' }
+          : await judge(rule, session, hello, ue),
+      );
     }
+    verdicts.push(await judge(PARK_RULE, session, hello, ue));
     return { latencies, verdicts };
   });
 }
 
-async function breachOf<T>(attempt: () => T): Promise<Awaited<T> | Breach> {
+async function judge(rule: Rule, session: Session, hello: Hello, ue: string): Promise<Verdict> {
   try {
-    return await attempt();
+    if (rule.role && !hasRole(hello, rule.role)) throw new Untested(`it has no ${rule.role} role`);
+    await rule.check(session, hello, ue);
+    return { rule: rule.name, result: 'pass' };
   } catch (error) {
-    if (error instanceof Breach) return error;
-    throw error;
+    if (error instanceof Untested) return { rule: rule.name, result: 'n/a', reason: error.message };
+    if (!(error instanceof Breach)) throw error;
+    // What a failure left on the line must not be held against the next rule.
+    await greet(session);
+    return { rule: rule.name, result: 'FAIL', reason: error.message };
   }
 }

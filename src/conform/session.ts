@@ -4,7 +4,7 @@ import { LineSplitter } from '../links/lines.js';
 import type { Connection, Transport } from '../links/transport.js';
 import { entryOf } from '../maths/collections.js';
 import { Histogram } from '../maths/statistics.js';
-import { encodeFrame, MAX_SEQUENCE, type Sequence } from '../protocol/frame.js';
+import { decodeFrame, encodeFrame, MAX_SEQUENCE, type Sequence } from '../protocol/frame.js';
 import { decodeReply, type Reply } from '../protocol/replies.js';
 import { after, RealClock } from '../time/clock.js';
 
@@ -16,6 +16,13 @@ export class Breach extends Error {}
 
 export function demand(holds: boolean, complaint: string): asserts holds {
   if (!holds) throw new Breach(complaint);
+}
+
+/** With its spaces and line ends, since some rules are about those. */
+export function shown(text: string): string {
+  return text.length > 60
+    ? `${JSON.stringify(text.trim().slice(0, 60))} (${text.length} bytes in all)`
+    : JSON.stringify(text);
 }
 
 export class Session {
@@ -80,15 +87,15 @@ export class Session {
       lines++
     ) {
       const decoded = decodeReply(line);
-      other = `; it sent "${line.slice(0, 80)}", which has a wrong checksum or form`;
+      other = `; it sent ${shown(line)}, which ${decodeFrame(line) ? 'is no reply of the protocol' : 'lacks a sequence or a right checksum'}`;
       if (!decoded) continue;
       demand(
         decoded.sequence === sequence,
-        `"${sent}" got sequence ${decoded.sequence}, not ${sequence}`,
+        `${sent} got ${shown(line)}, whose sequence is not ${sequence}`,
       );
       return decoded.reply;
     }
-    throw new Breach(`no reply to "${sent}" in ${REPLY_TIMEOUT_S} s${other}`);
+    throw new Breach(`no reply to ${sent} in ${REPLY_TIMEOUT_S} s${other}`);
   }
 
   /** Sends a well-framed request. The reply must be one of `words`, or the error so named. */
@@ -106,10 +113,10 @@ export class Session {
 
   async send(text: string, sequence: Sequence, ...words: string[]): Promise<Reply> {
     this.write(text);
-    const sent = text.trim().slice(0, 50);
+    const sent = shown(text);
     const reply = await this.reply(sequence, sent);
     const word = reply.word === 'ERR' ? reply.code : reply.word;
-    demand(words.includes(word), `"${sent}" got ${word}, not ${words.join(' or ')}`);
+    demand(words.includes(word), `${sent} got ${word}, not ${words.join(' or ')}`);
     return reply;
   }
 }

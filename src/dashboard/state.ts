@@ -1,4 +1,5 @@
 /** Slots, sites and events as the API shows them: snake_case, degrees, and units in names. */
+import { linkFigures } from '../drivers/receiver.js';
 import type { TestbedEvent } from '../loop/report.js';
 import { degrees, type Vec2 } from '../maths/geometry.js';
 import { ellipse } from '../maths/symmetric.js';
@@ -74,11 +75,10 @@ export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState 
       },
     ];
   });
-  const links = (slot.links ?? []).map(({ badLines, lateReplies, ...link }) => ({
-    ...link,
-    bad_lines: badLines,
-    late_replies: lateReplies,
-  }));
+  const links = (slot.links ?? []).map((link) => {
+    const { device, problem } = link;
+    return { device, problem, ...linkFigures(link) };
+  });
   const latencyS = slot.timing?.latencyS;
   return {
     slot: slot.slot,

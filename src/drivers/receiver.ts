@@ -24,6 +24,17 @@ export interface LinkHealth {
   refusals: number;
 }
 
+/** Under the names that the summary, InfluxDB and the API share. */
+export function linkFigures(health: LinkHealth): Record<
+  'disconnects' | 'timeouts' | 'bad_lines' | 'late_replies' | 'refusals',
+  number
+> & {
+  up: boolean;
+} {
+  const { up, disconnects, timeouts, badLines, lateReplies, refusals } = health;
+  return { up, disconnects, timeouts, bad_lines: badLines, late_replies: lateReplies, refusals };
+}
+
 export class Receiver {
   readonly health: LinkHealth;
   private decoder: Decoder;

@@ -4,7 +4,7 @@ import type { MeasuredReport } from '../drivers/driver.js';
 import type { Bench, Lag, SlotOutcome } from '../loop/bench.js';
 import type { Steps } from '../loop/in-turn.js';
 import type { World } from '../mock/world.js';
-import type { Pointing } from '../observations/beams.js';
+import { scanOf, type Pointing } from '../observations/beams.js';
 import type { Layout, Listener, Station, User } from '../site/layout.js';
 
 export class WorldBench implements Bench {
@@ -25,9 +25,7 @@ export class WorldBench implements Bench {
     beams: readonly number[],
     chains: number,
   ): Observable<MeasuredReport> {
-    const energiesDbm = this.world.energiesDbm(station, user, beams, this.timeS);
-    const scan = new Map<number, number>();
-    beams.forEach((beam, i) => scan.set(beam, energiesDbm[i] ?? NaN));
+    const scan = scanOf(beams, this.world.energiesDbm(station, user, beams, this.timeS));
     return of({ kind: 'measured', ue: user.id, scan, pilots: Math.ceil(beams.length / chains) });
   }
 

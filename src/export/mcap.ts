@@ -2,6 +2,7 @@
 import { McapWriter } from '@mcap/core';
 import { degrees, type Vec2 } from '../maths/geometry.js';
 import type { Slot } from '../metrics/score.js';
+import { unixNanoseconds } from '../time/unix.js';
 
 const numbers = (...keys: string[]): object => ({
   type: 'object',
@@ -60,7 +61,7 @@ export class McapExport {
   }
 
   async add({ slot, timeS, users, truth, observations }: Slot, epochMs: number): Promise<void> {
-    const ns = BigInt(epochMs) * 1_000_000n + BigInt(Math.round(timeS * 1e6)) * 1000n;
+    const ns = unixNanoseconds(epochMs, timeS);
     const timestamp = { sec: Number(ns / 1_000_000_000n), nsec: Number(ns % 1_000_000_000n) };
     const send = async (topic: string, schema: SchemaName, message: object): Promise<void> =>
       this.writer.addMessage({

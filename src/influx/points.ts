@@ -1,9 +1,10 @@
 /** The fixed schema: slots as InfluxDB points. Every number is a float, so no type can conflict. */
 import { escape } from 'influx';
-import type { LinkHealth } from '../drivers/receiver.js';
+import { linkFigures } from '../drivers/receiver.js';
 import type { SlotTiming, StationReport, UserReport } from '../loop/report.js';
 import { degrees } from '../maths/geometry.js';
 import type { Slot } from '../metrics/score.js';
+import { unixNanoseconds } from '../time/unix.js';
 
 export interface RunIdentity {
   readonly run: string;
@@ -26,7 +27,7 @@ const MAX_MESSAGE_LENGTH = 1000;
 
 export class PointMaker {
   private readonly run: string;
-  private readonly epochNs: bigint;
+  private readonly epochMs: number;
   private readonly lastNs = new Map<string, bigint>();
   private linksAtS = -Infinity;
   private linksUp = '';
@@ -34,7 +35,7 @@ export class PointMaker {
   constructor({ run, epochMs }: RunIdentity) {
     // Line protocol cannot spell these in a tag. The other tags are the site's plain names.
     this.run = run.replace(/[\p{Cc}\\]|^$/gu, '_');
-    this.epochNs = BigInt(Math.round(epochMs)) * 1_000_000n;
+    this.epochMs = epochMs;
   }
 
   points(slot: Slot): Point[] {
@@ -61,7 +62,7 @@ export class PointMaker {
         add('station', { station: report.station, ue }, stationFields(slot, ue, report));
     }
     if (slot.timing) add('loop', {}, loopFields(slot.slot, slot.timing));
-    for (const link of this.linksDue(slot)) add('link', { device: link.device }, linkFields(link));
+    for (const link of this.linksDue(slot)) add('link', { device: link.device }, linkFigures(link));
     for (const { timeS, kind, trouble, message, station, ue } of slot.events) {
       const fields = { message: oneLine(message), trouble, station, ue };
       add('event', { kind }, fields, this.timestampOf(kind, timeS));
@@ -80,7 +81,7 @@ export class PointMaker {
   /** Strictly rising in each series, since points with the same tags and time overwrite each other. */
   private timestampOf(series: string, timeS: number): string {
     const lastNs = this.lastNs.get(series);
-    let ns = this.epochNs + nanoseconds(timeS);
+    let ns = unixNanoseconds(this.epochMs, timeS);
     if (lastNs !== undefined && ns <= lastNs) ns = lastNs + 1n;
     this.lastNs.set(series, ns);
     return String(ns);
@@ -126,19 +127,6 @@ function stationFields({ observations, scores }: Slot, ue: string, report: Stati
 
 function loopFields(slot: number, { missed, cut, jitterS, latencyS }: SlotTiming): Fields {
   return { slot, missed, cut, jitter_ms: 1000 * jitterS, latency_ms: latencyS && 1000 * latencyS };
-}
-
-function linkFields(link: LinkHealth): Fields {
-  const { up, disconnects, timeouts, badLines, lateReplies, refusals } = link;
-  return { up, disconnects, timeouts, bad_lines: badLines, late_replies: lateReplies, refusals };
-}
-
-/** A double holds a Unix time only to the microsecond; its digits below that are noise. */
-function nanoseconds(timeS: number): bigint {
-  const stepNs = Math.abs(timeS) < 1e6 ? 1 : 1000;
-  const wholeS = Math.floor(timeS);
-  const restNs = Math.round(((timeS - wholeS) * 1e9) / stepNs) * stepNs;
-  return BigInt(wholeS) * 1_000_000_000n + BigInt(restNs);
 }
 
 /** One NaN would make the server refuse the whole point. */

@@ -5,8 +5,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Subject } from 'rxjs';
 import { messageOf } from '../errors.js';
+import type { Notice } from '../loop/report.js';
 import type { Slot } from '../metrics/score.js';
-import type { Notice, Sink } from '../outputs/sink.js';
 import { RealClock, type Clock } from '../time/clock.js';
 import { InfluxClient } from './client.js';
 import { PointMaker, type Point, type RunIdentity } from './points.js';
@@ -34,7 +34,7 @@ export interface InfluxStatus {
   readonly rejected: number;
 }
 
-export class InfluxSink implements Sink {
+export class InfluxSink {
   readonly notices$ = new Subject<Notice>();
   private readonly maker: PointMaker;
   private readonly client: InfluxClient;
@@ -70,6 +70,7 @@ export class InfluxSink implements Sink {
     return { url: this.target.url, state: this.retry ? 'down' : 'ok', ...this.counts, waiting };
   }
 
+  /** Returns at once and never throws, so it cannot hold up or stop the tracking. */
   write(slot: Slot): void {
     const points = this.maker.points(slot);
     if (this.queue.length + points.length > MAX_QUEUED_POINTS)
@@ -79,6 +80,7 @@ export class InfluxSink implements Sink {
     if (this.queue.length >= BATCH_POINTS) void (this.retry ? this.save() : this.send());
   }
 
+  /** Replay, which can outrun any server, waits for this now and then. */
   async ready(): Promise<void> {
     if (!this.retry) await this.sending;
     await this.saving;

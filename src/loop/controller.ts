@@ -1,14 +1,11 @@
 /** The live loop: connects the devices, runs slots on the clock, takes commands, and parks. */
 import {
   BehaviorSubject,
-  combineLatest,
   concatMap,
   defer,
   filter,
   finalize,
-  first,
   ignoreElements,
-  map,
   merge,
   repeat,
   Subject,
@@ -17,12 +14,11 @@ import {
   takeUntil,
   takeWhile,
   tap,
-  defaultIfEmpty,
   type Observable,
 } from 'rxjs';
 import type { Port } from '../drivers/port.js';
 import type { Traffic } from '../drivers/receiver.js';
-import { BeamlockError, messageOf } from '../errors.js';
+import { BeamlockError } from '../errors.js';
 import { radians } from '../maths/geometry.js';
 import { pointingTowards } from '../observations/beams.js';
 import type { Role } from '../site/devices.js';
@@ -37,11 +33,8 @@ import type { Pipeline } from './pipeline.js';
 import type { SlotReport, TestbedEvent } from './report.js';
 import type { SlotClock, Tick } from './slot-clock.js';
 import { runSlot } from './slot.js';
+import { startUp } from './start-up.js';
 
-/** Long enough for one whole greeting. */
-const STARTUP_S = 4;
-/** A port that cannot be opened gets this long, since a lock just released may still be reported. */
-const RETRY_GRACE_S = 0.6;
 const MAX_WAITING_COMMANDS = 100;
 
 export class Controller implements Rig {
@@ -70,24 +63,11 @@ export class Controller implements Rig {
     }
   }
 
-  /**
-   * Connects, and emits once every device is up or has failed. It errors on a wrong device, or if no
-   * station is up. Devices that are missing are tried again for as long as the run lasts.
-   */
+  /** Emits when the run can begin. Devices that are missing are tried for as long as it lasts. */
   connect(): Observable<void> {
-    const { clock } = this.slotClock;
     return defer(() => {
-      const startS = clock.nowS();
       for (const port of this.ports) this.connections.add(port.connect().subscribe());
-      const settled = ({ state$: { value } }: Port): boolean =>
-        value.controls !== undefined ||
-        (value.error !== undefined && clock.nowS() - startS > RETRY_GRACE_S);
-      return combineLatest(this.ports.map(({ state$ }) => state$)).pipe(
-        first(() => this.ports.every(settled), null),
-        takeUntil(after(clock, STARTUP_S)),
-        defaultIfEmpty(null),
-        map(() => this.checkStart()),
-      );
+      return startUp(this.ports, this.slotClock.clock);
     });
   }
 
@@ -211,26 +191,5 @@ export class Controller implements Rig {
       const message = `${port.device.name}: ${report.reason}`;
       this.events$.next({ timeS: this.slotClock.timeS, kind: 'link', trouble: true, message });
     });
-  }
-
-  private checkStart(): void {
-    const errorOf = ({ state$ }: Port): unknown => state$.value.error ?? 'no answer yet';
-    const describe = (ports: readonly Port[]): string =>
-      ports
-        .map(
-          (port) =>
-            `${port.device.name} on ${port.device.port ?? 'its mock'}: ${messageOf(errorOf(port))}`,
-        )
-        .join('\n');
-    const wrong = this.ports.filter(
-      (port) => (errorOf(port) as Partial<BeamlockError>).code === 'WRONG_DEVICE',
-    );
-    if (wrong.length > 0) throw new BeamlockError('WRONG_DEVICE', describe(wrong));
-    if (!this.ports.some(({ device, health }) => device.station && health.up)) {
-      throw new BeamlockError(
-        'PORT_FAILED',
-        `no station is connected\n${describe(this.ports.filter(({ health }) => !health.up))}`,
-      );
-    }
   }
 }

@@ -45,6 +45,9 @@ export interface TestbedEvent {
   readonly ue?: string;
 }
 
+/** What an output tells the operator: a failure, or the recovery from it. */
+export type Notice = Pick<TestbedEvent, 'trouble' | 'message'>;
+
 export interface SlotTiming {
   /** Slots skipped just before this one. */
   readonly missed: number;

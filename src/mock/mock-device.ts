@@ -6,7 +6,7 @@ import type { Device } from '../site/devices.js';
 import type { Fault } from '../site/mock-schema.js';
 import type { Clock } from '../time/clock.js';
 import { TimerScope } from '../time/timer-scope.js';
-import type { Firmware } from './firmware.js';
+import type { Firmware } from './firmware/firmware.js';
 import { followSchedule, isActive } from './schedule.js';
 import type { World } from './world.js';
 

@@ -1,11 +1,11 @@
 /** A whole site of mock devices round one world. */
 import { BUILT_IN_DRIVERS } from '../drivers/built-in.js';
 import { BeamlockError } from '../errors.js';
-import { devicesOf } from '../site/devices.js';
+import { connectionsOf, devicesOf } from '../site/devices.js';
 import { isModulePath } from '../site/load.js';
 import type { Site } from '../site/schema.js';
 import type { Clock } from '../time/clock.js';
-import { MOCK_FIRMWARE } from './built-in.js';
+import { MOCK_FIRMWARE } from './firmware/built-in.js';
 import { MockDevice } from './mock-device.js';
 import type { Scenario } from './scenario.js';
 import { World } from './world.js';
@@ -14,11 +14,8 @@ import { World } from './world.js';
 export function mockedSite(original: Site): Site {
   const site = structuredClone(original);
   site.truth ??= { driver: 'beamlock', options: {} };
-  for (const settings of [
-    site.truth,
-    ...site.stations.flatMap(({ array, radio }) => [array, radio]),
-  ]) {
-    if (settings && isModulePath(settings.driver)) settings.driver = 'beamlock';
+  for (const settings of connectionsOf(site)) {
+    if (isModulePath(settings.driver)) settings.driver = 'beamlock';
   }
   return site;
 }
@@ -47,27 +44,22 @@ export class MockLab {
   }
 
   block(station: string, blocked: boolean): void {
-    this.mocksOf(station);
+    this.requireStation(station);
     if (blocked) this.world.blocked.add(station);
     else this.world.blocked.delete(station);
   }
 
   plug(station: string, plugged: boolean): void {
-    for (const mock of this.mocksOf(station)) mock.plug(plugged);
-  }
-
-  isPlugged(station: string): boolean {
-    return this.mocksOf(station).every(({ plugged$ }) => plugged$.value);
+    this.requireStation(station);
+    for (const mock of this.mocks) if (mock.device.station?.id === station) mock.plug(plugged);
   }
 
   stop(): void {
     for (const mock of this.mocks) mock.stop();
   }
 
-  private mocksOf(station: string): MockDevice[] {
-    if (!this.world.site.stations.some(({ id }) => id === station)) {
+  private requireStation(station: string): void {
+    if (!this.world.site.stations.some(({ id }) => id === station))
       throw new BeamlockError('BAD_ARGUMENT', `the site has no station "${station}"`);
-    }
-    return this.mocks.filter(({ device }) => device.station?.id === station);
   }
 }

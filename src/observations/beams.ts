@@ -17,6 +17,12 @@ export interface Peak {
   readonly energyDbm: number;
 }
 
+export function scanOf(beams: readonly number[], energiesDbm: readonly number[]): Scan {
+  const scan = new Map<number, number>();
+  beams.forEach((beam, i) => scan.set(beam, energiesDbm[i] ?? NaN));
+  return scan;
+}
+
 export function strongest(scan: Scan): Peak | undefined {
   let beam = 0;
   let energyDbm = -Infinity;

@@ -19,6 +19,13 @@ export interface Device {
   readonly options: Readonly<Record<string, unknown>>;
 }
 
+/** The site's own objects, so that they can be changed in place. */
+export function connectionsOf({ truth, stations }: Site): ConnectionSettings[] {
+  return [truth, ...stations.flatMap(({ array, radio }) => [array, radio])].filter(
+    (settings) => settings !== undefined,
+  );
+}
+
 export function devicesOf(site: Site): Device[] {
   const { stations, users } = layoutOf(site);
   const device = (roles: Role[], settings: ConnectionSettings, station?: Station): Device => ({

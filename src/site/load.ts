@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { readText } from '../input/text.js';
 import { parseYaml, validate } from '../input/yaml.js';
+import { connectionsOf } from './devices.js';
 import { siteSchema } from './rules.js';
 import type { Site, SiteInput } from './schema.js';
 
@@ -21,12 +22,7 @@ export function isModulePath(name: string): boolean {
 function anchorPaths(site: Site, folder: string): void {
   const anchored = (name: string): string => (isModulePath(name) ? resolve(folder, name) : name);
   site.tracker = anchored(site.tracker);
-  for (const device of [
-    site.truth,
-    ...site.stations.flatMap(({ array, radio }) => [array, radio]),
-  ]) {
-    if (device) device.driver = anchored(device.driver);
-  }
+  for (const device of connectionsOf(site)) device.driver = anchored(device.driver);
   for (const motion of Object.values(site.mock.motions)) {
     if (motion.kind === 'path') motion.file = resolve(folder, motion.file);
   }

@@ -109,4 +109,3 @@ export const mockSchema = z.strictObject({
 
 export type MotionSettings = z.output<typeof motion>;
 export type Fault = z.output<typeof fault>;
-export type Blockage = z.output<typeof blockage>;

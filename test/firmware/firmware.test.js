@@ -2,6 +2,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { closeSync, constants, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { beamAngle } from '../../src/maths/lens.js';
 import { encodeFrame } from '../../src/protocol/frame.js';
 import { decodeReply } from '../../src/protocol/replies.js';
 import { decodeRequest } from '../../src/protocol/requests.js';
@@ -64,6 +65,14 @@ describe('C library, under the sanitizers', () => {
       vectors.bad_requests.map(({ sequence, error }) => encodeFrame(sequence, `ERR ${error}`)),
     );
     expect(calls).to.equal('');
+  });
+
+  it('takes angles up to 90° and none beyond, however many their decimals', () => {
+    const angles = ['90.0000', '-89.9999', '90.0001', '-90.00001', '90.001'];
+    const { replies } = talk(angles.map((angle) => `0 STEER 1 ANGLE ${angle}`));
+    expect(replies.map((line) => decodeReply(line).reply.word).join()).to.equal(
+      'OK,OK,ERR,ERR,ERR',
+    );
   });
 
   it('writes the golden replies', () => {
@@ -153,12 +162,23 @@ describe('Cortex-M3 example, in QEMU', () => {
       ).to.include({ status: 0 });
       const rows = readRows(out, 'track.csv').filter(({ stations }) => stations === '1');
       expect(rows.length).to.be.at.least(20);
-      for (const { x_m, y_m } of rows) {
-        expect(Math.hypot(x_m, y_m)).to.be.closeTo(10, 0.1);
-        expect(Number(x_m), 'beams 20 to 44').to.be.within(-4.2, 3.9);
+      // The firmware's path follows its own clock, which each ranging's t1 gives.
+      const targetBeams = new Map();
+      let slot;
+      for (const line of readOutput(out, 'recording.jsonl').trimEnd().split('\n')) {
+        const entry = JSON.parse(line);
+        slot = entry.slot ?? slot;
+        const [t1] = decodeReply(entry.rx ?? '')?.reply.ticks ?? [];
+        if (t1 !== undefined)
+          targetBeams.set(slot, 44 - 2 * Math.abs(((Number(t1) / 1e12) % 24) - 12));
       }
-      const xs = rows.map(({ x_m }) => Number(x_m));
-      expect(Math.max(...xs) - Math.min(...xs), 'it moves').to.be.above(0.5);
+      const ranged = rows.filter((row) => targetBeams.has(Number(row.slot)));
+      expect(ranged.length).to.be.at.least(20);
+      for (const { x_m, y_m, slot } of ranged) {
+        const angleRad = beamAngle(64, targetBeams.get(Number(slot)));
+        const errorM = Math.hypot(x_m - 10 * Math.sin(angleRad), y_m - 10 * Math.cos(angleRad));
+        expect(errorM, 'within one beam of 0.33 m').to.be.below(0.33);
+      }
     });
   }
 });

@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { expect } from 'chai';
-import { VirtualClock } from '../../src/time/virtual-clock.js';
+import { VirtualClock } from '../support/virtual-clock.js';
 import { until } from '../support/cli.js';
 import { scratch, scratchFile } from '../support/system.js';
 import { accept, hang, refuse, sinkFor, standIns } from './support.js';

@@ -8,7 +8,7 @@ import { mockedSite, MockLab } from '../../src/mock/mock-lab.js';
 import { loadScenario } from '../../src/mock/scenario.js';
 import { TRACK_HEADER, trackRows } from '../../src/outputs/csv.js';
 import { FORMAT } from '../../src/recording/format.js';
-import { VirtualClock } from '../../src/time/virtual-clock.js';
+import { VirtualClock } from './virtual-clock.js';
 import { scratch } from './system.js';
 
 /** A whole testbed, bytes and drivers included, in virtual time. The mocks may follow another site. */

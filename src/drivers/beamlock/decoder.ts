@@ -1,6 +1,6 @@
 /** Pairs each reply with the latest request. Any other reply is late, and is dropped. */
 import { radians } from '../../maths/geometry.js';
-import { pointingAtBeam } from '../../observations/beams.js';
+import { pointingAtBeam, scanOf } from '../../observations/beams.js';
 import { decodeReply, type Reply } from '../../protocol/replies.js';
 import { decodeRequest, type Request } from '../../protocol/requests.js';
 import type { Device } from '../../site/devices.js';
@@ -45,8 +45,7 @@ function meaning({ station, users }: Device, request: Request, reply: Reply): Re
     case 'LISTEN': {
       if (reply.word !== 'ENERGY' || reply.energiesDbm.length !== request.beams.length)
         return undefined;
-      const scan = new Map<number, number>();
-      request.beams.forEach((beam, i) => scan.set(beam, reply.energiesDbm[i] ?? NaN));
+      const scan = scanOf(request.beams, reply.energiesDbm);
       return { kind: 'measured', ue: request.ue, scan, pilots: reply.pilots };
     }
     case 'STEER': {

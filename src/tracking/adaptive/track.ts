@@ -29,7 +29,7 @@ export class Track {
   private forecast?: MotionFilter;
   private doubt?: { sinceS: number; weight: number };
   /** When a measurement was last accepted. */
-  heardS = -Infinity;
+  private heardS = -Infinity;
 
   constructor(
     private readonly layout: Layout,

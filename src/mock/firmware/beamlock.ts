@@ -1,11 +1,11 @@
 /** The device side of the beamlock protocol, in any mix of its three roles. */
-import { radians } from '../maths/geometry.js';
-import { pointingAtBeam } from '../observations/beams.js';
-import { MAX_REQUEST_BYTES, PROTOCOL_VERSION, type Sequence } from '../protocol/frame.js';
-import { encodeReply, type ErrorWord, type Reply } from '../protocol/replies.js';
-import { decodeRequest, MAX_LISTEN_BEAMS, type Request } from '../protocol/requests.js';
-import type { Device, Role } from '../site/devices.js';
-import type { Listener } from '../site/layout.js';
+import { radians } from '../../maths/geometry.js';
+import { pointingAtBeam } from '../../observations/beams.js';
+import { MAX_REQUEST_BYTES, PROTOCOL_VERSION, type Sequence } from '../../protocol/frame.js';
+import { encodeReply, type ErrorWord, type Reply } from '../../protocol/replies.js';
+import { decodeRequest, MAX_LISTEN_BEAMS, type Request } from '../../protocol/requests.js';
+import type { Device, Role } from '../../site/devices.js';
+import type { Listener } from '../../site/layout.js';
 import type { Firmware, FirmwareContext } from './firmware.js';
 
 /** Requests beyond these, while the beam settles, are lost, as in a full UART buffer. */
@@ -34,7 +34,9 @@ export const beamlockFirmware: Firmware = (context) => {
     for (let line; !settling && (line = waiting.shift()) !== undefined;) {
       const decoded = decodeRequest(line);
       if ('error' in decoded) {
-        reply(decoded.sequence, refuse(decoded.error));
+        // The codec finds a bad list of beams, but a missing role comes first.
+        const noArray = decoded.error === 'ARGUMENT' && !device.roles.includes('array');
+        reply(decoded.sequence, refuse(noArray ? 'UNSUPPORTED' : decoded.error));
         continue;
       }
       const { sequence, request } = decoded;

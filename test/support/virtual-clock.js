@@ -1,20 +1,13 @@
-import type { Clock } from './clock.js';
+/** A Clock whose time moves only when asked. Timers due together fire in the order they were set. */
+export class VirtualClock {
+  timeS = 0;
+  timers = [];
 
-interface Timer {
-  timeS: number;
-  callback: () => void;
-}
-
-/** Time that moves only when asked. Timers due together fire in the order they were set. */
-export class VirtualClock implements Clock {
-  private timeS = 0;
-  private readonly timers: Timer[] = [];
-
-  nowS(): number {
+  nowS() {
     return this.timeS;
   }
 
-  at(timeS: number, callback: () => void): () => void {
+  at(timeS, callback) {
     const timer = { timeS: Math.max(timeS, this.timeS), callback };
     const earlier = this.timers.findLastIndex((other) => other.timeS <= timer.timeS);
     this.timers.splice(earlier + 1, 0, timer);
@@ -25,7 +18,7 @@ export class VirtualClock implements Clock {
   }
 
   /** Fires every timer up to `endS`, or until none is left. */
-  runUntil(endS = Infinity): void {
+  runUntil(endS = Infinity) {
     for (let next = this.timers[0]; next && next.timeS <= endS; next = this.timers[0]) {
       this.timers.shift();
       this.timeS = Math.max(this.timeS, next.timeS);

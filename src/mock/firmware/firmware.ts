@@ -1,6 +1,6 @@
-import type { Device } from '../site/devices.js';
-import type { Clock } from '../time/clock.js';
-import type { World } from './world.js';
+import type { Device } from '../../site/devices.js';
+import type { Clock } from '../../time/clock.js';
+import type { World } from '../world.js';
 
 export interface FirmwareContext {
   readonly device: Device;

@@ -1,5 +1,7 @@
-import { beamlockFirmware } from './beamlock-firmware.js';
-import { dwm3001cdkFirmware, ell14Firmware, esp32FtmFirmware } from './bought-firmware.js';
+import { beamlockFirmware } from './beamlock.js';
+import { dwm3001cdkFirmware } from './dwm3001cdk.js';
+import { ell14Firmware } from './ell14.js';
+import { esp32FtmFirmware } from './esp32-ftm.js';
 import type { Firmware } from './firmware.js';
 
 /** The mock of each built-in driver's device, by the driver's name. */
