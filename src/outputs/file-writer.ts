@@ -5,7 +5,8 @@ import { BeamlockError, messageOf } from '../errors.js';
 
 /** Text reaches the operating system within this time, so a killed process loses no more. */
 const FLUSH_MS = 250;
-const CHUNK_CHARACTERS = 64 * 1024;
+const CHUNK_BYTES = 64 * 1024;
+const MAX_BYTES_PER_CHARACTER = 3;
 const MAX_BACKLOG_BYTES = 32 * 2 ** 20;
 
 /** Appends text without blocking. On a full or stalled disk it says so once, and stops. */
@@ -13,7 +14,9 @@ export class FileWriter {
   failure?: BeamlockError;
   private readonly stream: WriteStream;
   private readonly timer = setInterval(() => this.flush(), FLUSH_MS).unref();
-  private pending = '';
+  /** Text waits as bytes. As a string, each of its pieces would be copied in every collection. */
+  private readonly pending = Buffer.allocUnsafe(CHUNK_BYTES);
+  private pendingBytes = 0;
 
   constructor(
     readonly path: string,
@@ -24,9 +27,10 @@ export class FileWriter {
   }
 
   write(text: string): void {
-    if (this.failure) return;
-    this.pending += text;
-    if (this.pending.length >= CHUNK_CHARACTERS) this.flush();
+    const mostBytes = MAX_BYTES_PER_CHARACTER * text.length;
+    if (this.pendingBytes + mostBytes > CHUNK_BYTES) this.flush();
+    if (mostBytes > CHUNK_BYTES) this.send(Buffer.from(text));
+    else this.pendingBytes += this.pending.write(text, this.pendingBytes);
   }
 
   async ready(): Promise<void> {
@@ -41,9 +45,13 @@ export class FileWriter {
   }
 
   private flush(): void {
+    if (this.pendingBytes > 0) this.send(Buffer.from(this.pending.subarray(0, this.pendingBytes)));
+    this.pendingBytes = 0;
+  }
+
+  private send(bytes: Buffer): void {
     if (this.stream.writableLength > MAX_BACKLOG_BYTES) this.fail('the disk is 32 MiB behind');
-    if (this.pending && !this.failure) this.stream.write(this.pending);
-    this.pending = '';
+    if (!this.failure) this.stream.write(bytes);
   }
 
   private fail(reason: string): void {
