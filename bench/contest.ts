@@ -47,6 +47,19 @@ export function timingOf({ summary }: Run): Timing {
 const recordingOf = ({ out }: Run): RecordingFile =>
   new RecordingFile(join(out, 'recording.jsonl'));
 
+/** The share of slots missed from `fromS` on. */
+export async function laterMissedPct(run: Run, rateHz: number, fromS: number): Promise<number> {
+  let [done, missed] = [0, 0];
+  for await (const entries of recordingOf(run).entries()) {
+    for (const entry of entries) {
+      if (!('slot' in entry) || entry.slot < fromS * rateHz) continue;
+      done++;
+      missed += entry.missed;
+    }
+  }
+  return (100 * missed) / (done + missed);
+}
+
 /** `beamlock run` on mocks in another process. */
 export function live(
   site: Site,
