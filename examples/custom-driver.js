@@ -1,7 +1,7 @@
 // A driver for a rangefinder that prints "D 12.34" in metres, again and again, once it is sent "GO".
 //   radio: { driver: ./custom-driver.js, port: /dev/ttyUSB0 }
 
-import { first, map, timeout } from 'rxjs';
+import { first, map, throwError, timeout } from 'rxjs';
 
 /** @type {import('beamlock').Driver} */
 export default {
@@ -23,7 +23,10 @@ export default {
     // The first good line proves that it is the right device. It has no controls.
     const firstRange$ = link.reports$.pipe(
       first(({ kind }) => kind === 'measured'),
-      timeout(2000),
+      timeout({
+        first: 2000,
+        with: () => throwError(() => new Error('no line like "D 12.34" in 2 s')),
+      }),
     );
     return firstRange$.pipe(map(() => ({})));
   },

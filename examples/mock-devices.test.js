@@ -1,12 +1,17 @@
 // A test for your own CI: your site, tracked through mock serial devices.
+// Run it with mocha and chai, as an ES module: npx mocha mock-devices.test.mjs
+import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { openTestbed, startMocks } from 'beamlock';
 import { firstValueFrom, filter } from 'rxjs';
 
-describe('a lab’s own test', () => {
+const SITE = fileURLToPath(import.meta.resolve('beamlock/config/lab.yaml'));
+
+describe('a lab’s own test', function () {
+  this.timeout(30_000);
   let mocks, testbed;
   before(async () => {
-    mocks = await startMocks('config/lab.yaml');
+    mocks = await startMocks(SITE);
     testbed = await openTestbed(mocks.site);
   });
   after(async () => {

@@ -43,6 +43,25 @@ describe('library', () => {
     expect(readOutput(out, 'recording.jsonl')).not.to.match(/LISTEN|bs0/);
   });
 
+  it('warns once of a covariance in the wrong shape, and writes none of it', async () => {
+    const estimate = {
+      stations: [],
+      position: { x: 25, y: 21 },
+      covariance: [
+        [1, 0],
+        [0, 1],
+      ],
+    };
+    const tracker = { name: 'matrix', create: () => ({ plan: () => [], update: () => estimate }) };
+    const [out, warnings] = [scratch(), []];
+    const testbed = await openTestbed(LAB, { mock: true, tracker, slots: 3, out });
+    testbed.events$.subscribe(({ kind, message }) => kind === 'warning' && warnings.push(message));
+    await testbed.finished;
+    expect(warnings).to.have.length(1);
+    expect(warnings[0]).to.include('{ xx, xy, yy }');
+    expect(readOutput(out, 'track.csv')).to.include(',ue1,25,21,,,,,,0,').and.not.include('NaN');
+  });
+
   it('parks the beams when a tracker fails', async () => {
     const out = scratch();
     const broken = {

@@ -74,7 +74,7 @@ function replayFigures({ reader: { skipped } }: Log, { wants }: Pass): Partial<S
   if (!wants) return { skipped_rows: skipped.count, notes };
   if (wants.unrecordedBeams > 0) {
     notes.push(
-      'This tracker wanted beams that were not recorded. Raise tracking.record_beams in the next run.',
+      `This tracker wanted beams that were not recorded: ${wants.unrecordedBeams} of ${wants.beams}. If that is many, raise tracking.record_beams in the next run.`,
     );
   }
   return {

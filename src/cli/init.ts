@@ -11,11 +11,11 @@ stations:
     position_m: [0, 0] # or [x, y, z]
     orientation_deg: 90 # boresight, anticlockwise from +x
     # A port is a path, usb:SERIAL_NUMBER (see "beamlock ports") or tcp://HOST:PORT.
-    array: { beams: 64, port: /dev/ttyUSB0, baud: 115200 }
+    array: { beams: 64, rf_chains: 1, port: /dev/ttyUSB0, baud: 115200 }
     radio: { tick_s: 1.0e-12, counter_bits: 48, port: /dev/ttyUSB1 }
 
 ues:
-  - { id: ue1 }
+  - { id: ue1 } # each user needs one of rf_chains
 
 # Motion capture, if there is any, for the metrics alone:
 # truth: { port: /dev/ttyUSB2 }

@@ -67,7 +67,9 @@ export function enforce(
           threshold.key
         ];
         if (value !== undefined && threshold.holds(value)) return [];
-        return [`${threshold.text} is not met: ${tracker} gave ${value ?? 'no such figure'}`];
+        return [
+          `${threshold.text} is not met: ${tracker} gave ${value ?? 'no such figure; most need truth, and latency a live run'}`,
+        ];
       },
     ),
   );
