@@ -87,6 +87,74 @@ describe('adaptive', () => {
     ).to.be.below(0.3);
   });
 
+  describe('when the user turns right round', () => {
+    const SPEED_M_S = 1.4;
+    const { stations } = variant('lab');
+    const blind = (station) => ({ ...station, radio: undefined });
+    for (const [name, some] of [
+      ['one station', stations.slice(0, 1)],
+      ['two angles', [stations[0], stations[2]].map(blind)],
+    ]) {
+      it(`follows within half a second, with ${name}`, async () => {
+        for (const rate_hz of [10, 20, 100]) {
+          for (const end of [
+            [19.3, 15],
+            [18, 18],
+            [15, 19.3],
+            [12, 18],
+          ]) {
+            const points_m = [[15, 15], end];
+            const ue1 = { kind: 'waypoints', speed_m_s: SPEED_M_S, loop: true, points_m };
+            const site = variant('lab', { stations: some, rate_hz, mock: { motions: { ue1 } } });
+            const { position_max_m, fixes } = await figures(site, 8 * rate_hz);
+            expect(fixes).to.equal(8 * rate_hz);
+            const wrongWayS = position_max_m / (2 * SPEED_M_S);
+            expect(wrongWayS, `to ${end} at ${rate_hz} Hz`).to.be.below(0.5);
+          }
+        }
+      });
+    }
+  });
+
+  describe('given one station’s angle and range', () => {
+    /** The largest error once the track has settled. `readingsAt` picks from the true readings. */
+    function worstErrorM(rateHz, truthAt, readingsAt) {
+      const layout = layoutOf(variant('lab'));
+      const [station] = layout.stations;
+      const tracker = adaptive.create(layout, layout.users[0]);
+      const errorsM = Array.from({ length: 8 * rateHz }, (_, i) => {
+        const timeS = i / rateHz;
+        const truth = truthAt(timeS);
+        const readings = readingsAt(i, aoaOf(station, truth), distance(station.position, truth));
+        const { position } = tracker.update(timeS, [
+          { station: station.id, ue: 'ue1', timeS, aoaSigmaRad: 0.001, ...readings },
+        ]);
+        return position ? distance(position, truth) : Infinity;
+      });
+      return Math.max(...errorsM.slice(rateHz));
+    }
+
+    it('follows a turn though they come at different times', () => {
+      const errorM = worstErrorM(
+        40,
+        (timeS) => ({ x: 4 - Math.abs(timeS - 4), y: 10 }),
+        (i, aoaRad, rangeM) => (i % 2 ? { aoaRad } : { rangeM }),
+      );
+      expect(errorM).to.be.below(0.3);
+    });
+
+    it('does not take a short reflection for a turn', () => {
+      for (const offsetRad of [0.02, 0.05, -0.1]) {
+        const errorM = worstErrorM(
+          20,
+          (timeS) => ({ x: timeS, y: 10 }),
+          (i, aoaRad, rangeM) => ({ aoaRad: aoaRad + (i % 40 > 36 ? offsetRad : 0), rangeM }),
+        );
+        expect(errorM, `${offsetRad} rad`).to.be.below(0.05);
+      }
+    });
+  });
+
   describe('given one range at a time', () => {
     function follow(truthAt, spoil = () => 0) {
       const layout = layoutOf(loadSite({ version: 1, stations: anchors() }));

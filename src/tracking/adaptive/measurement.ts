@@ -13,6 +13,9 @@ export interface Measurement extends Pose {
   readonly heightGapM: number;
 }
 
+/** Names one station's angles, or its ranges. */
+export const sensorOf = ({ kind, station }: Measurement): string => kind + station;
+
 export interface Linearised {
   /** Measured less predicted. */
   readonly residual: number;

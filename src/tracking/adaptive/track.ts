@@ -6,10 +6,12 @@ import type { Layout, User } from '../../site/layout.js';
 import type { Estimate } from '../tracker.js';
 import type { Place } from './belief.js';
 import { firstFix, MAX_SIGMA_M, ownFix } from './first-fix.js';
-import type { Measurement } from './measurement.js';
+import { sensorOf, type Measurement } from './measurement.js';
 import { MotionFilter } from './motion-filter.js';
-import { broughtForward, Sensors } from './sensors.js';
-import { fit, solve, type Solution } from './solve.js';
+import { Sensors } from './sensors.js';
+import { fit, type Solution } from './solve.js';
+import { step } from './step.js';
+import { TurnWatch } from './turn.js';
 
 /** A first fix may join measurements of different times; the user is taken to move this fast. */
 const UNKNOWN_SPEED_M_S = 1;
@@ -23,6 +25,7 @@ const JUMP = 100;
 
 export class Track {
   private readonly sensors: Sensors;
+  private readonly turns: TurnWatch;
   /** The newest angle and range of each station. */
   private readonly recent = new Map<string, Measurement>();
   private filter?: MotionFilter;
@@ -36,6 +39,7 @@ export class Track {
     user: User,
   ) {
     this.sensors = new Sensors(layout, user);
+    this.turns = new TurnWatch(layout.tracking.coast_s);
   }
 
   /** Where the user is thought to be, given what a slot has `seen` so far. Changes nothing. */
@@ -80,20 +84,26 @@ export class Track {
   private begin(timeS: number, fix: Solution | undefined): Solution | undefined {
     this.filter = fix && MotionFilter.start(timeS, fix);
     this.doubt = undefined;
+    this.turns.reset();
     return fix;
   }
 
   private follow(predicted: MotionFilter, measured: readonly Measurement[]): Solution | undefined {
     const { timeS, belief } = predicted;
-    const measurements = measured.map((measurement) => broughtForward(measurement, timeS, belief));
-    const solution = solve(belief, measurements, ownFix(measurements));
-    const jumped = apart(solution, belief);
-    if (this.doubts(timeS, measurements.length, solution.used.length) || jumped) {
+    const own = step(predicted, measured);
+    const turned = this.filter && this.turns.check(this.filter, own, measured);
+    const { measurements, solution, filter } = turned ?? own;
+    if (turned) {
+      this.doubt = undefined;
+    } else if (
+      this.doubts(timeS, measured.length, solution.used.length) ||
+      apart(solution, belief)
+    ) {
       const fix = this.freshFix(timeS);
       if (fix && apart(fix, belief)) return this.begin(timeS, fix);
     }
     this.sensors.learn(measurements, solution);
-    this.filter = solution.used.length ? predicted.update(solution.evidence) : predicted;
+    this.filter = filter;
     return solution;
   }
 
@@ -116,7 +126,7 @@ export class Track {
         kind === 'range' &&
         observation.station === station &&
         (observation.driftSigmaM ?? 0) > MAX_DRIFT_SIGMA_M;
-      if (!observations.some(unsettled)) this.recent.set(kind + station, measurement);
+      if (!observations.some(unsettled)) this.recent.set(sensorOf(measurement), measurement);
     }
   }
 
