@@ -24,13 +24,12 @@ export interface LinkHealth {
   refusals: number;
 }
 
+type Count = 'disconnects' | 'timeouts' | 'bad_lines' | 'late_replies' | 'refusals';
+
 /** Under the names that the summary, InfluxDB and the API share. */
-export function linkFigures(health: LinkHealth): Record<
-  'disconnects' | 'timeouts' | 'bad_lines' | 'late_replies' | 'refusals',
-  number
-> & {
-  up: boolean;
-} {
+export type LinkFigures = Record<'up', boolean> & Record<Count, number>;
+
+export function linkFigures(health: LinkHealth): LinkFigures {
   const { up, disconnects, timeouts, badLines, lateReplies, refusals } = health;
   return { up, disconnects, timeouts, bad_lines: badLines, late_replies: lateReplies, refusals };
 }

@@ -63,6 +63,7 @@ export function serialTransport(path: string, baudRate: number): Transport {
       const lowLatency = { lowLatency: true } as Parameters<SerialPort['set']>[0];
       port.set(lowLatency, () => {
         if (subscriber.closed) return close();
+        // Read whether or not anyone listens, since reading is what notices a hang-up.
         const descriptor = descriptorOf(port);
         const chunks$ = descriptor ? readDirectly(descriptor) : fromEvent(port, 'data');
         (chunks$ as Observable<Buffer>).subscribe({

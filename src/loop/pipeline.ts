@@ -1,6 +1,5 @@
 /** Everything that lasts from slot to slot: the observer, each user's tracker, and the commands in force. */
-import { BeamlockError } from '../errors.js';
-import { advance, aoaOf, radians, type Vec2 } from '../maths/geometry.js';
+import { advance, aoaOf, radians } from '../maths/geometry.js';
 import { pointingTowards, type Pointing } from '../observations/beams.js';
 import type { Observation, Reading } from '../observations/observation.js';
 import { Observer } from '../observations/observer.js';
@@ -9,6 +8,7 @@ import { ServingStation } from '../tracking/serving.js';
 import type { Estimate, Search, Tracker, TrackerDefinition } from '../tracking/tracker.js';
 import { describeCommand, type Command } from './command.js';
 import type { StationState, TestbedEvent } from './report.js';
+import { vetEstimate } from './vet-estimate.js';
 
 interface Follower {
   tracker: Tracker;
@@ -22,8 +22,6 @@ export interface Fused {
   readonly estimate: Estimate;
   readonly serving?: string;
 }
-
-const isVector = ({ x, y }: Vec2): boolean => Number.isFinite(x + y);
 
 export class Pipeline {
   readonly stations: ReadonlyMap<string, Station>;
@@ -64,10 +62,12 @@ export class Pipeline {
   /** Phases 3 and 4: localization and fusion. */
   fuse(user: User, timeS: number, observations: readonly Observation[]): Fused {
     const follower = this.followerOf(user);
-    const estimate = this.sound(
-      follower.tracker.update(timeS, this.plausible(observations)),
-      timeS,
-    );
+    const given = follower.tracker.update(timeS, this.plausible(observations));
+    const { estimate, warning } = vetEstimate(given, this.definition.name, timeS);
+    if (warning && !this.warned) {
+      this.events.push({ timeS, kind: 'warning', trouble: true, message: warning });
+      this.warned = true;
+    }
     const { position } = estimate;
     const serving = follower.servingStation.update(timeS, observations);
 
@@ -119,39 +119,6 @@ export class Pipeline {
     const { events } = this;
     this.events = [];
     return events;
-  }
-
-  /** A lab's tracker may be plain JavaScript, so nothing has checked what it returns. */
-  private sound(estimate: Estimate, timeS: number): Estimate {
-    const { position, velocity, covariance } = estimate;
-    const gave = `tracker ${this.definition.name} gave a`;
-    if (position && !isVector(position)) {
-      throw new BeamlockError(
-        'PLUGIN_FAILED',
-        `${gave} position that is not finite at ${timeS} s; it must be { x, y } in metres`,
-      );
-    }
-    const badVelocity = velocity && !isVector(velocity);
-    const badCovariance =
-      covariance && !Number.isFinite(covariance.xx + covariance.xy + covariance.yy);
-    if (!badVelocity && !badCovariance) return estimate;
-    if (!this.warned) {
-      const what = badVelocity
-        ? 'velocity that is no finite { x, y }'
-        : 'covariance that is no finite { xx, xy, yy }';
-      this.events.push({
-        timeS,
-        kind: 'warning',
-        trouble: true,
-        message: `${gave} ${what}; it is left out`,
-      });
-      this.warned = true;
-    }
-    return {
-      ...estimate,
-      velocity: badVelocity ? undefined : velocity,
-      covariance: badCovariance ? undefined : covariance,
-    };
   }
 
   private plausible(observations: readonly Observation[]): Observation[] {

@@ -43,7 +43,7 @@ export class Survey {
       const searches = pipeline.plan(user, bench.timeS, this.observations(), pass);
       yield [
         ...searches.map((search) => inTurn(this.search(search))),
-        ...rangers.splice(0).map((station) => this.range(station)),
+        ...(pass === 0 ? rangers.map((station) => this.range(station)) : []),
       ];
       if (searches.length === 0) return;
     }

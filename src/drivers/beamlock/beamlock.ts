@@ -117,6 +117,7 @@ function controls({ roles }: Device, queue: RequestQueue, maxListen: number): Co
       const parts = batches(beams, maxListen).map((batch) =>
         queue.ask({ word: 'LISTEN', ue: id, chains, beams: batch }),
       );
+      // Nearly every request is one batch, and a `concat` round it would be garbage in each slot.
       return parts[0] && !parts[1] ? parts[0] : concat(...parts);
     },
     steer: ({ chain }, { beam, angleRad }) =>
