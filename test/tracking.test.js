@@ -10,6 +10,16 @@ import { figuresOf, simulate, variant } from './support/sites.js';
 const figures = async (site, slots) => figuresOf(layoutOf(site), await simulate(site, slots));
 const eventsOf = (slots, kind) =>
   slots.flatMap(({ events }) => events).filter((event) => event.kind === kind);
+/** The most slots in a row in which the user is lost, or over half a metre from the estimate. */
+function longestAstray(slots) {
+  let [longest, count] = [0, 0];
+  for (const { users, truth } of slots) {
+    const { position } = users[0].estimate;
+    count = position && distance(position, truth.get('ue1').position) < 0.5 ? 0 : count + 1;
+    longest = Math.max(longest, count);
+  }
+  return longest;
+}
 const line = (start_m, heading_deg, speed_m_s = 1.4) => ({
   kind: 'linear',
   start_m,
@@ -85,6 +95,42 @@ describe('adaptive', () => {
       figuresOf(layoutOf(site), slots).pointing_loss_db,
       '20 cm behind would lose over 3 dB',
     ).to.be.below(0.3);
+  });
+
+  it('spends few pilots on a blocked station, also when slots are far apart', async () => {
+    const mock = { blockages: [{ station: 'bs2', at_s: 3 }] };
+    const slots = await simulate(variant('lab', { rate_hz: 1, mock }), 20);
+    for (const { users } of slots.slice(4)) expect(users[0].stations[1].pilots).to.be.below(20);
+  });
+
+  it('is not left on a reflection by a user who outruns the window', async () => {
+    const stations = variant('lab').stations.slice(0, 1);
+    const points_m = [
+      [-2, 5],
+      [2, 5],
+    ];
+    const motions = { ue1: { kind: 'waypoints', speed_m_s: 2.8, loop: true, points_m } };
+    for (let seed = 1; seed <= 10; seed++) {
+      const mock = { seed, motions, reflections: 8 };
+      const slots = await simulate(variant('lab', { stations, rate_hz: 10, mock }), 100);
+      expect(longestAstray(slots), `seed ${seed}`).to.be.at.most(5);
+    }
+  });
+
+  it('needs under a second to find a user who turned while one of two angles was blocked', async () => {
+    const [first, , third] = variant('lab').stations;
+    const stations = [first, third].map((station) => ({ ...station, radio: undefined }));
+    const points_m = [
+      [15, 15],
+      [18, 18],
+      [15, 15],
+    ];
+    const mock = {
+      motions: { ue1: { kind: 'waypoints', speed_m_s: 1.4, points_m } },
+      blockages: [{ station: 'bs3', at_s: 2.9, for_s: 1.5 }],
+    };
+    const slots = await simulate(variant('lab', { stations, mock }), 160);
+    expect(longestAstray(slots.filter(({ timeS }) => timeS > 5.4))).to.equal(0);
   });
 
   describe('when the user turns right round', () => {

@@ -26,7 +26,11 @@ class AdaptiveTracker implements Tracker {
   private readonly listeners: readonly Listener[];
   /** The angle of each station that heard the user in the last slot. */
   private anglesRad = new Map<string, number>();
-  /** When the user was last heard, or last swept for in vain. */
+  /** Of each station, when it last heard the user. */
+  private readonly snrsDb = new Map<string, number | undefined>();
+  /** Whether the last slot placed the user. One angle alone leaves them anywhere along a ray. */
+  private placed = false;
+  /** When the user was last placed, or last swept for in vain. */
   private quietSinceS = -Infinity;
   private failedSweeps = 0;
 
@@ -46,26 +50,28 @@ class AdaptiveTracker implements Tracker {
     if (!place) return this.acquire(timeS, waiting, pass);
 
     const expectations = this.expectations(waiting, place);
-    // A station that missed a user whom others heard is blocked: widening would not help it.
-    const usual = ({ station }: Expectation): Persistence =>
-      this.anglesRad.size > 0 && !this.anglesRad.has(station.id) ? 'glance' : 'widen';
-    if (finders.size > 0) return expectations.map((each) => this.search(each, usual(each)));
+    const usual = (each: Expectation): Search => this.search(each, this.persistence(each, timeS));
+    if (finders.size > 0) return expectations.map(usual);
     if (pass > 0) {
       const persistence = this.sweepIsDue(timeS) ? 'sweep' : 'widen';
       return expectations.map((each) => this.search(each, persistence));
     }
     const scout = this.scout(expectations);
-    return (scout ? [scout] : expectations).map((each) => this.search(each, usual(each)));
+    return (scout ? [scout] : expectations).map(usual);
   }
 
   update(timeS: number, observations: readonly Observation[]): Estimate {
     const anglesRad = new Map<string, number>();
     for (const each of observations) {
-      if (each.aoaRad !== undefined && hasFirmAngle(each)) anglesRad.set(each.station, each.aoaRad);
+      if (each.aoaRad === undefined || !hasFirmAngle(each)) continue;
+      anglesRad.set(each.station, each.aoaRad);
+      this.snrsDb.set(each.station, each.snrDb);
     }
-    const sweptInVain = anglesRad.size === 0 && this.sweepIsDue(timeS);
+    const ranged = observations.some(({ rangeM }) => rangeM !== undefined);
+    this.placed = anglesRad.size > (ranged ? 0 : 1);
+    const sweptInVain = !this.placed && this.sweepIsDue(timeS);
     if (sweptInVain) this.failedSweeps++;
-    if (sweptInVain || anglesRad.size > 0) this.quietSinceS = timeS;
+    if (sweptInVain || this.placed) this.quietSinceS = timeS;
     this.anglesRad = anglesRad;
 
     const estimate = this.track.update(timeS, observations);
@@ -89,6 +95,12 @@ class AdaptiveTracker implements Tracker {
     return scouts.slice(turn, turn + 1).map(sweep);
   }
 
+  private persistence({ station }: Expectation, timeS: number): Persistence {
+    if (this.anglesRad.size === 0 || this.anglesRad.has(station.id)) return 'widen';
+    // It missed a user whom others heard, so it is blocked, unless they were too few to say where.
+    return !this.placed && this.sweepIsDue(timeS) ? 'sweep' : 'glance';
+  }
+
   /** The cheapest station that heard the user last time and can range, if a scout is worth it. */
   private scout(expectations: readonly Expectation[]): Expectation | undefined {
     if (expectations.every((each) => firstWidth(each) <= SCOUT_WIDTH)) return undefined;
@@ -105,7 +117,8 @@ class AdaptiveTracker implements Tracker {
   }
 
   private search(expectation: Expectation, persistence: Persistence): Search {
-    return searchAround(expectation, persistence, this.layout.tracking.detect_snr_db);
+    const lastSnrDb = this.snrsDb.get(expectation.station.id);
+    return searchAround(expectation, persistence, this.layout.tracking.detect_snr_db, lastSnrDb);
   }
 
   private sweepIsDue(timeS: number): boolean {

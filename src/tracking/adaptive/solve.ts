@@ -14,7 +14,7 @@ import type { Place } from './belief.js';
 import { linearise, type Measurement } from './measurement.js';
 
 /** A measurement this many standard deviations from all else is an outlier: 1 in 2000 by chance. */
-const GATE_SIGMAS = 3.5;
+export const GATE_SIGMAS = 3.5;
 const MAX_ITERATIONS = 12;
 /** A step of a hundredth of a standard deviation, squared. */
 const CONVERGED = 1e-4;

@@ -9,7 +9,7 @@ import { firstFix, MAX_SIGMA_M, ownFix } from './first-fix.js';
 import { sensorOf, type Measurement } from './measurement.js';
 import { MotionFilter } from './motion-filter.js';
 import { Sensors } from './sensors.js';
-import { fit, type Solution } from './solve.js';
+import { fit, GATE_SIGMAS, type Solution } from './solve.js';
 import { step } from './step.js';
 import { TurnWatch } from './turn.js';
 
@@ -20,8 +20,8 @@ const MAX_DRIFT_SIGMA_M = 0.25;
 /** The track is questioned once it has refused more than it took for this long and this often. */
 const DOUBT_S = 0.25;
 const DOUBT_UPDATES = 3;
-/** Places this many variances apart are different places. */
-const JUMP = 100;
+/** No motion explains a step of this many standard deviations. */
+const JUMP_SIGMAS = 10;
 
 export class Track {
   private readonly sensors: Sensors;
@@ -95,12 +95,13 @@ export class Track {
     const { measurements, solution, filter } = turned ?? own;
     if (turned) {
       this.doubt = undefined;
-    } else if (
-      this.doubts(timeS, measured.length, solution.used.length) ||
-      apart(solution, belief)
-    ) {
-      const fix = this.freshFix(timeS);
-      if (fix && apart(fix, belief)) return this.begin(timeS, fix);
+    } else {
+      const doubted = this.doubts(timeS, measured.length, solution.used.length);
+      const fix =
+        doubted || sigmasApart(solution, belief) > JUMP_SIGMAS ? this.freshFix(timeS) : undefined;
+      // A doubted track gives way to any fix that its gate refuses, or it could refuse it for ever.
+      const limit = doubted ? GATE_SIGMAS : JUMP_SIGMAS;
+      if (fix && sigmasApart(fix, belief) > limit) return this.begin(timeS, fix);
     }
     this.sensors.learn(measurements, solution);
     this.filter = filter;
@@ -146,8 +147,7 @@ export class Track {
   }
 }
 
-function apart(a: Place, b: Place): boolean {
-  return (
-    quadratic(inverse(plus(a.covariance, b.covariance)), difference(a.position, b.position)) > JUMP
-  );
+function sigmasApart(a: Place, b: Place): number {
+  const information = inverse(plus(a.covariance, b.covariance));
+  return Math.sqrt(quadratic(information, difference(a.position, b.position)));
 }

@@ -24,6 +24,8 @@ export const MIN_WIDTH = 4;
 const GROWTH = 1.7;
 /** In a main lobe the weaker neighbour is at least 9.5 dB down; among side lobes all are alike. */
 const MAIN_LOBE_DROP_DB = 5;
+/** Moving between two beams costs 4 dB. A peak that fell by this much is a side lobe or a reflection. */
+const FADE_DB = 10;
 
 export function expectationAt(station: Listener, aoaRad: number, sigmaRad: number): Expectation {
   const { beams } = station.array;
@@ -53,10 +55,12 @@ export function sweep(station: Listener): Search {
   return { station: station.id, beams: allBeams(station.array.beams) };
 }
 
+/** `lastSnrDb` is how well the station last heard the user. */
 export function searchAround(
   expectation: Expectation,
   persistence: Persistence,
   detectSnrDb: number,
+  lastSnrDb = -Infinity,
 ): Search {
   const { station, centre, sigma } = expectation;
   const { beams: count, noiseFloorDbm, pattern } = station.array;
@@ -72,19 +76,21 @@ export function searchAround(
     const unheard = (beam: number): boolean => !heard.has(beam);
     const peak = strongest(heard);
     const snrDb = (peak?.energyDbm ?? -Infinity) - noiseFloorDbm;
+    const faded = snrDb < lastSnrDb - FADE_DB;
     if (peak && snrDb >= detectSnrDb) {
       const sides = [-1, 1].map((side) => wrapBeam(count, peak.beam + side));
       if (sides.some(unheard)) return beamWindow(count, peak.beam, 3);
       const dropDb = peak.energyDbm - Math.min(...sides.map((beam) => heard.get(beam) ?? 0));
       const credible = snrDb >= CERTAIN_SNR_DB || beams.includes(peak.beam);
-      if (credible && dropDb >= MAIN_LOBE_DROP_DB) return [];
+      if (credible && !faded && dropDb >= MAIN_LOBE_DROP_DB) return [];
     }
     for (let width = beams.length; width < widest;) {
       width = Math.ceil(Math.min(widest, Math.max(width + MIN_WIDTH, width * GROWTH)));
       const wider = windowOf(width);
       if (wider.some(unheard)) return wider;
     }
-    return persistence === 'sweep' ? allBeams(count) : [];
+    // A firm peak would be followed from now on, so first make sure that there is no stronger one.
+    return persistence === 'sweep' || (faded && snrDb >= CERTAIN_SNR_DB) ? allBeams(count) : [];
   }
   return { station: station.id, beams, widen };
 }
