@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { replay } from '../src/app/replay.js';
 import { openTestbed } from '../src/app/testbed.js';
@@ -11,7 +12,7 @@ import { loadSite } from '../src/site/load.js';
 import { readOutput, readRows, ROOT } from './support/cli.js';
 import { fc, forAll } from './support/property.js';
 import { figuresOf, variant } from './support/sites.js';
-import { scratch } from './support/system.js';
+import { failure, scratch, scratchFile } from './support/system.js';
 import { virtualTestbed } from './support/virtual.js';
 
 function decode(driver, lines, options = {}, ues = [{ id: 'ue1' }]) {
@@ -128,6 +129,31 @@ describe('drivers of bought devices', () => {
     expect(figuresOf(testbed.layout, testbed.between(1, 5)).pointing_loss_db).to.be.below(0.5);
     expect(testbed.records.filter(({ rx }) => rx === '0GS09')).to.be.empty;
   });
+
+  for (const [name, part] of [
+    ['decoder', 'decoder: () => () => []'],
+    ['received', "decoder: () => ({ received: () => ({ kind: 'alive' }) })"],
+    ['control', 'control: async () => ({})'],
+  ]) {
+    it(`names a lab’s driver whose ${name}() returns the wrong thing`, async () => {
+      const example = pathToFileURL(join(ROOT, 'examples/custom-driver.js'));
+      const driver = scratchFile(
+        'driver.mjs',
+        `import good from '${example}'; export default { ...good, ${part} };`,
+      );
+      const server = createServer((socket) =>
+        socket
+          .on('error', () => undefined)
+          .resume()
+          .write('D 12.34\n'),
+      );
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      const radio = { driver, port: `tcp://127.0.0.1:${server.address().port}` };
+      const site = { version: 1, stations: [{ id: 'a', position_m: [0, 0], radio }] };
+      const error = await failure(openTestbed(site, { slots: 1 })).finally(() => server.close());
+      expect(error.message).to.include(`${driver}: ${name}() must return`);
+    });
+  }
 
   it('takes a lab’s own driver by its path', async () => {
     const server = createServer((socket) => {

@@ -65,6 +65,20 @@ describe('serial pitfalls', () => {
     expect(received).to.equal(lines.join(''));
   });
 
+  it('talks through serialport’s stream on a platform other than Linux', async () => {
+    const terminal = await openTerminal((bytes) => terminal.write(`${bytes}`.toUpperCase()));
+    const { platform } = process;
+    Object.defineProperty(process, 'platform', { value: 'freebsd' });
+    const line = await inSession(transportFor(terminal.path, 9600), (session) => {
+      session.write('hello\n');
+      return session.line(30);
+    }).finally(() => {
+      Object.defineProperty(process, 'platform', { value: platform });
+      terminal.close();
+    });
+    expect(line).to.equal('HELLO');
+  });
+
   it('keeps twelve ports open at once', async () => {
     const stations = Array.from({ length: 6 }, (_, i) => ({
       id: `s${i}`,

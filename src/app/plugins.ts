@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { BUILT_IN_DRIVERS } from '../drivers/built-in.js';
 import type { Driver } from '../drivers/driver.js';
+import { vetDriver } from '../drivers/vet-driver.js';
 import { BeamlockError, messageOf } from '../errors.js';
 import { devicesOf, type Device } from '../site/devices.js';
 import { isModulePath } from '../site/load.js';
@@ -25,10 +26,11 @@ export async function loadDrivers(site: Site): Promise<{ device: Device; driver:
     control: 'function',
   };
   return Promise.all(
-    devicesOf(site).map(async (device) => ({
-      device,
-      driver: await load('driver', device.driver, BUILT_IN_DRIVERS, shape),
-    })),
+    devicesOf(site).map(async (device) => {
+      const name = device.driver;
+      const driver = await load('driver', name, BUILT_IN_DRIVERS, shape);
+      return { device, driver: BUILT_IN_DRIVERS.has(name) ? driver : vetDriver(driver, name) };
+    }),
   );
 }
 
