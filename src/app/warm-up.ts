@@ -11,7 +11,9 @@ import type { TrackerDefinition } from '../tracking/tracker.js';
 import { startRun } from './live-run.js';
 import { wireMocks } from './wiring.js';
 
-const REHEARSAL_MS = 2000;
+/** Code compiled during one run is specialised to it. Three short ones spare more slots than a long one. */
+const REHEARSALS = 3;
+const REHEARSAL_MS = 700;
 const REHEARSAL: SiteInput = {
   version: 1,
   rate_hz: 600,
@@ -33,13 +35,14 @@ export async function warmUp(wanted: TrackerDefinition): Promise<void> {
   // A lab's own tracker may have side effects, so it sees only real slots.
   const tracker = BUILT_IN_TRACKERS.includes(wanted) ? wanted : adaptive;
   try {
-    const testbed = await startRun(await wireMocks(loadSite(REHEARSAL)), {
-      run: 'warm-up',
-      tracker,
-    });
-    await Promise.race([sleep(REHEARSAL_MS), testbed.finished]);
-    await testbed.stop();
+    for (let i = 0; i < REHEARSALS; i++) await rehearse(tracker);
   } catch {
     // The real run does not depend on it.
   }
+}
+
+async function rehearse(tracker: TrackerDefinition): Promise<void> {
+  const testbed = await startRun(await wireMocks(loadSite(REHEARSAL)), { run: 'warm-up', tracker });
+  await Promise.race([sleep(REHEARSAL_MS), testbed.finished]);
+  await testbed.stop();
 }
