@@ -26,6 +26,7 @@ const line = (start_m, heading_deg, speed_m_s = 1.4) => ({
   heading_deg,
   speed_m_s,
 });
+const withoutRadio = (station) => ({ ...station, radio: undefined });
 const corners = [
   [0, 0],
   [20, 0],
@@ -74,10 +75,7 @@ describe('adaptive', () => {
 
   it('tracks on angles alone, and with a single station', async () => {
     const { stations } = variant('lab');
-    for (const some of [
-      stations.map((station) => ({ ...station, radio: undefined })),
-      stations.slice(0, 1),
-    ]) {
+    for (const some of [stations.map(withoutRadio), stations.slice(0, 1)]) {
       const { position_rmse_m, fixes } = await figures(variant('lab', { stations: some }), 200);
       expect(position_rmse_m).to.be.below(0.1);
       expect(fixes).to.equal(200);
@@ -119,7 +117,7 @@ describe('adaptive', () => {
 
   it('needs under a second to find a user who turned while one of two angles was blocked', async () => {
     const [first, , third] = variant('lab').stations;
-    const stations = [first, third].map((station) => ({ ...station, radio: undefined }));
+    const stations = [first, third].map(withoutRadio);
     const points_m = [
       [15, 15],
       [18, 18],
@@ -136,10 +134,9 @@ describe('adaptive', () => {
   describe('when the user turns right round', () => {
     const SPEED_M_S = 1.4;
     const { stations } = variant('lab');
-    const blind = (station) => ({ ...station, radio: undefined });
     for (const [name, some] of [
       ['one station', stations.slice(0, 1)],
-      ['two angles', [stations[0], stations[2]].map(blind)],
+      ['two angles', [stations[0], stations[2]].map(withoutRadio)],
     ]) {
       it(`follows within half a second, with ${name}`, async () => {
         for (const rate_hz of [10, 20, 100]) {

@@ -10,7 +10,7 @@ import { sensorOf, type Measurement } from './measurement.js';
 import { MotionFilter } from './motion-filter.js';
 import { Sensors } from './sensors.js';
 import { fit, GATE_SIGMAS, type Solution } from './solve.js';
-import { step } from './step.js';
+import { step, type Step } from './step.js';
 import { TurnWatch } from './turn.js';
 
 /** A first fix may join measurements of different times; the user is taken to move this fast. */
@@ -89,23 +89,29 @@ export class Track {
   }
 
   private follow(predicted: MotionFilter, measured: readonly Measurement[]): Solution | undefined {
-    const { timeS, belief } = predicted;
     const own = step(predicted, measured);
     const turned = this.filter && this.turns.check(this.filter, own, measured);
+    if (turned) this.doubt = undefined;
+    const fix = turned ? undefined : this.betterFix(predicted, own);
+    if (fix) return this.begin(predicted.timeS, fix);
+
     const { measurements, solution, filter } = turned ?? own;
-    if (turned) {
-      this.doubt = undefined;
-    } else {
-      const doubted = this.doubts(timeS, measured.length, solution.used.length);
-      const fix =
-        doubted || sigmasApart(solution, belief) > JUMP_SIGMAS ? this.freshFix(timeS) : undefined;
-      // A doubted track gives way to any fix that its gate refuses, or it could refuse it for ever.
-      const limit = doubted ? GATE_SIGMAS : JUMP_SIGMAS;
-      if (fix && sigmasApart(fix, belief) > limit) return this.begin(timeS, fix);
-    }
     this.sensors.learn(measurements, solution);
     this.filter = filter;
     return solution;
+  }
+
+  /** Where to begin again, if the track is doubted or has jumped and the measurements agree on it. */
+  private betterFix(
+    { timeS, belief }: MotionFilter,
+    { measurements, solution }: Step,
+  ): Solution | undefined {
+    const doubted = this.doubts(timeS, measurements.length, solution.used.length);
+    const jumped = sigmasApart(solution, belief) > JUMP_SIGMAS;
+    const fix = doubted || jumped ? this.freshFix(timeS) : undefined;
+    // A doubted track gives way to any fix that its gate refuses, or it could refuse it for ever.
+    const limit = doubted ? GATE_SIGMAS : JUMP_SIGMAS;
+    return fix && sigmasApart(fix, belief) > limit ? fix : undefined;
   }
 
   /** Refusals add to the doubt; twice as many acceptances take it away. */
