@@ -123,12 +123,13 @@ describe('adaptive', () => {
       [18, 18],
       [15, 15],
     ];
-    const mock = {
-      motions: { ue1: { kind: 'waypoints', speed_m_s: 1.4, points_m } },
-      blockages: [{ station: 'bs3', at_s: 2.9, for_s: 1.5 }],
-    };
-    const slots = await simulate(variant('lab', { stations, mock }), 160);
-    expect(longestAstray(slots.filter(({ timeS }) => timeS > 5.4))).to.equal(0);
+    const motions = { ue1: { kind: 'waypoints', speed_m_s: 1.4, points_m } };
+    for (const for_s of [1.5, 4]) {
+      const mock = { motions, blockages: [{ station: 'bs3', at_s: 2.9, for_s }] };
+      const slots = await simulate(variant('lab', { stations, mock }), 200);
+      const later = slots.filter(({ timeS }) => timeS > 2.9 + for_s + 1);
+      expect(longestAstray(later), `blocked for ${for_s} s`).to.equal(0);
+    }
   });
 
   describe('when the user turns right round', () => {
