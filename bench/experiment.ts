@@ -1,4 +1,4 @@
-import { entryOf } from '../src/maths/collections.js';
+import { entryOf } from '../src/core/maths/collections.js';
 import { beamlock, inCheckout, requireSameFile, type Run } from './harness.js';
 import { table } from './table.js';
 

@@ -1,4 +1,4 @@
-import { advance, direction, radians } from '../src/maths/geometry.js';
+import { advance, direction, radians } from '../src/core/maths/geometry.js';
 import { loadSite } from '../src/site/load.js';
 import type { Site } from '../src/site/schema.js';
 import { bareSerialport, live } from './contest.js';

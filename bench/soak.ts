@@ -1,4 +1,4 @@
-import { Random } from '../src/maths/random.js';
+import { Random } from '../src/core/maths/random.js';
 import { loadSite } from '../src/site/load.js';
 import { FAULT_KINDS } from '../src/site/mock-schema.js';
 import { live } from './contest.js';

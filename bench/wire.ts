@@ -1,4 +1,4 @@
-import { wireRate } from '../src/loop/wire-rate.js';
+import { wireRate } from '../src/loop/live/wire-rate.js';
 import { loadSite } from '../src/site/load.js';
 import { bareSerialport, live } from './contest.js';
 import { shippedSite } from './harness.js';

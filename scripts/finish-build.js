@@ -2,7 +2,7 @@
 import { chmodSync, copyFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
-const [from, outdir] = ['src/dashboard/page', 'dist/dashboard/page'];
+const [from, outdir] = ['src/outputs/dashboard/page', 'dist/outputs/dashboard/page'];
 buildSync({
   entryPoints: [`${from}/main.ts`, `${from}/main.css`],
   outdir,

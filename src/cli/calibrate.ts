@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { calibrate } from '../app/calibrate.js';
-import { openLog, type LogOptions } from '../app/log.js';
-import { calibrationText } from '../calibration/file.js';
-import type { Fit } from '../calibration/fit.js';
-import { describeSkipped } from '../input/line-reader.js';
-import { median, Moments } from '../maths/statistics.js';
-import { requireNewFile, writeWhole } from '../outputs/folder.js';
+import { calibrate } from '../api/calibrate.js';
+import { openLog, type LogOptions } from '../api/log.js';
+import { calibrationText } from '../analysis/calibration/file.js';
+import type { Fit } from '../analysis/calibration/fit.js';
+import { describeSkipped } from '../site/input/line-reader.js';
+import { median, Moments } from '../core/maths/statistics.js';
+import { requireNewFile, writeWhole } from '../outputs/files/folder.js';
 import { option } from './options.js';
 import { figure } from './present.js';
 import { log, print, showProgress } from './terminal.js';

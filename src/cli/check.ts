@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { greetDevices } from '../app/check.js';
-import { loadTracker } from '../app/plugins.js';
-import { BeamlockError } from '../errors.js';
-import { rateWarning, wireRate } from '../loop/wire-rate.js';
+import { greetDevices } from '../api/check.js';
+import { loadTracker } from '../api/plugins.js';
+import { BeamlockError } from '../core/errors.js';
+import { rateWarning, wireRate } from '../loop/live/wire-rate.js';
 import { loadSite } from '../site/load.js';
 import { option } from './options.js';
 import { log, print } from './terminal.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { conform } from '../conform/conform.js';
-import { BeamlockError } from '../errors.js';
-import { validate } from '../input/yaml.js';
-import { transportFor } from '../links/open.js';
+import { conform } from '../devices/conform/conform.js';
+import { BeamlockError } from '../core/errors.js';
+import { validate } from '../site/input/yaml.js';
+import { transportFor } from '../devices/links/open.js';
 import { name } from '../site/fields.js';
 import { checkedPort, option } from './options.js';
 import { print, stopSignal } from './terminal.js';

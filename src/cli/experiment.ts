@@ -6,9 +6,9 @@ import {
   runExperiment,
   type ExperimentOptions,
   type ExperimentSummary,
-} from '../app/experiment.js';
-import type { TrackerFigures } from '../experiment/outcome.js';
-import { defaultFolder, newRunId } from '../outputs/folder.js';
+} from '../api/experiment.js';
+import type { TrackerFigures } from '../analysis/experiment/totals.js';
+import { defaultFolder, newRunId } from '../outputs/files/folder.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { figure } from './present.js';
 import { print, showProgress } from './terminal.js';

@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
 import { Option, type Command } from 'commander';
-import { exportRecording, type ExportFormat } from '../app/export.js';
-import type { PlayableOptions } from '../app/playable.js';
-import { BeamlockError } from '../errors.js';
-import { describeSkipped } from '../input/line-reader.js';
+import { exportRecording, type ExportFormat } from '../api/export.js';
+import type { PlayableOptions } from '../api/playable.js';
+import { BeamlockError } from '../core/errors.js';
+import { describeSkipped } from '../site/input/line-reader.js';
 import { option } from './options.js';
 import { log, print, showProgress } from './terminal.js';
 

@@ -1,7 +1,7 @@
 /** The `--http` option. */
 import { Option } from 'commander';
-import { LOOPBACK, type Address } from '../dashboard/guard.js';
-import { serve, type HttpServer } from '../dashboard/server.js';
+import { LOOPBACK, type Address } from '../outputs/dashboard/guard.js';
+import { serve, type HttpServer } from '../outputs/dashboard/server.js';
 import { wholeFrom } from './options.js';
 
 export const DEFAULT_PORT = 8275;

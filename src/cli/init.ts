@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { requireNewFile, writeWhole } from '../outputs/folder.js';
+import { requireNewFile, writeWhole } from '../outputs/files/folder.js';
 import { print } from './terminal.js';
 
 const STARTER = `# A beamlock site. Every key is described in the package's docs/site-file.md.

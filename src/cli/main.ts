@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { BeamlockError } from '../errors.js';
+import { BeamlockError } from '../core/errors.js';
 import { addCalibrateCommand } from './calibrate.js';
 import { addCheckCommand } from './check.js';
 import { addConformCommand } from './conform.js';

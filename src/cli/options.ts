@@ -1,6 +1,6 @@
 /** Options and argument parsers that several commands share. */
 import { InvalidArgumentError, Option } from 'commander';
-import { validate } from '../input/yaml.js';
+import { validate } from '../site/input/yaml.js';
 import { port } from '../site/fields.js';
 
 export function numberFrom(low: number, high = Infinity): (text: string) => number {

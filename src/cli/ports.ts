@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { greet, inSession } from '../conform/conform.js';
-import { Breach } from '../conform/session.js';
-import { BeamlockError, messageOf } from '../errors.js';
-import { transportFor } from '../links/open.js';
-import { listPorts } from '../links/usb.js';
+import { greet, inSession } from '../devices/conform/conform.js';
+import { Breach } from '../devices/conform/session.js';
+import { BeamlockError, messageOf } from '../core/errors.js';
+import { transportFor } from '../devices/links/open.js';
+import { listPorts } from '../devices/links/usb.js';
 import { checkedPort, option } from './options.js';
 import { log, print } from './terminal.js';
 

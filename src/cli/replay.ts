@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { openPlayable } from '../app/playable.js';
-import { replay, type ReplayOptions } from '../app/replay.js';
-import { Player } from '../dashboard/player.js';
-import type { HttpServer } from '../dashboard/server.js';
-import { defaultFolder, newRunId } from '../outputs/folder.js';
+import { openPlayable } from '../api/playable.js';
+import { replay, type ReplayOptions } from '../api/replay.js';
+import { Player } from '../api/dashboard/player.js';
+import type { HttpServer } from '../outputs/dashboard/server.js';
+import { defaultFolder, newRunId } from '../outputs/files/folder.js';
 import { httpOption, openHttp, type HttpFlag } from './http.js';
 import { numberFrom, option } from './options.js';
 import { presentSummary, statusLine } from './present.js';

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { openTestbed, type TestbedOptions } from '../app/testbed.js';
-import { isFast } from '../app/warm-up.js';
-import { liveSource } from '../dashboard/live.js';
-import type { HttpServer } from '../dashboard/server.js';
-import { rateWarning } from '../loop/wire-rate.js';
-import { defaultFolder, newRunId } from '../outputs/folder.js';
+import { openTestbed, type TestbedOptions } from '../api/testbed.js';
+import { isFast } from '../api/run/warm-up.js';
+import { liveSource } from '../api/dashboard/live.js';
+import type { HttpServer } from '../outputs/dashboard/server.js';
+import { rateWarning } from '../loop/live/wire-rate.js';
+import { defaultFolder, newRunId } from '../outputs/files/folder.js';
 import { MAX_RATE_HZ } from '../site/schema.js';
 import { DEFAULT_PORT, httpOption, openHttp, type HttpFlag } from './http.js';
 import { numberFrom, option, wholeFrom } from './options.js';

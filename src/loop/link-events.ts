@@ -1,5 +1,5 @@
-import type { Traffic } from '../drivers/receiver.js';
-import type { TestbedEvent } from './report.js';
+import type { Traffic } from '../devices/receiver.js';
+import type { TestbedEvent } from './result.js';
 
 /** The event for a link that came up or went down. */
 export function linkEvent(traffic: Traffic, timeS: number): TestbedEvent | undefined {

@@ -1,6 +1,6 @@
-import type { Moment } from '../observations/observation.js';
+import type { Moment } from '../core/observations/observation.js';
 import { aoaFor, type Pipeline } from './pipeline.js';
-import type { SlotReport } from './report.js';
+import type { SlotReport } from './result.js';
 
 /** One time of a measurement table as a slot. Its measuring is done, and nothing is steered. */
 export function trackMoment(pipeline: Pipeline, slot: number, moment: Moment): SlotReport {

@@ -1,14 +1,14 @@
 /** Everything that lasts from slot to slot: the observer, each user's tracker, and the commands in force. */
-import { advance, aoaOf, radians } from '../maths/geometry.js';
-import { pointingTowards, type Pointing } from '../observations/beams.js';
-import type { Observation, Reading } from '../observations/observation.js';
-import { Observer } from '../observations/observer.js';
+import { advance, aoaOf, radians } from '../core/maths/geometry.js';
+import { pointingTowards, type Pointing } from '../core/beams/pointing.js';
+import type { Observation, Reading } from '../core/observations/observation.js';
+import { Observer } from '../core/observations/observer.js';
 import type { Layout, Station, User } from '../site/layout.js';
-import { ServingStation } from '../tracking/serving.js';
-import type { Estimate, Search, Tracker, TrackerDefinition } from '../tracking/tracker.js';
+import { ServingStation } from '../core/tracking/serving.js';
+import type { Estimate, Search, Tracker, TrackerDefinition } from '../core/tracking/tracker.js';
 import { describeCommand, type Command } from './command.js';
-import type { StationState, TestbedEvent } from './report.js';
-import { vetEstimate } from './vet-estimate.js';
+import type { StationState, TestbedEvent } from './result.js';
+import { vetEstimate } from '../core/tracking/vet-estimate.js';
 
 interface Follower {
   tracker: Tracker;

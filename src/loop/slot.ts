@@ -1,12 +1,12 @@
 /** The slot procedure, shared by live runs, replays and experiments: measure, fuse, steer. */
 import type { Observable } from 'rxjs';
-import type { Observation } from '../observations/observation.js';
+import type { Observation } from '../core/observations/observation.js';
 import type { Station } from '../site/layout.js';
-import type { Bench } from './bench.js';
+import type { Bench } from './stations.js';
 import { inTurn, type Steps } from './in-turn.js';
 import { aoaFor, type Fused, type Pipeline } from './pipeline.js';
-import type { SlotReport, UserReport } from './report.js';
-import { Survey } from './survey.js';
+import type { SlotReport, UserReport } from './result.js';
+import { Survey } from './stages/sounding.js';
 
 interface Result extends Fused {
   readonly survey: Survey;

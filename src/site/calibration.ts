@@ -1,8 +1,8 @@
 /** The calibration file, version 1: what each station's measurements need correcting by. */
 import { z } from 'zod';
-import { BeamlockError } from '../errors.js';
-import { readText } from '../input/text.js';
-import { parseYaml } from '../input/yaml.js';
+import { BeamlockError } from '../core/errors.js';
+import { readText } from './input/text.js';
+import { parseYaml } from './input/yaml.js';
 import { formatVersion, metres, name, positive } from './fields.js';
 import type { Site } from './schema.js';
 

@@ -1,6 +1,6 @@
 /** Kinds of value that several parts of a site file share. */
 import { z } from 'zod';
-import { NAME, words } from '../protocol/words.js';
+import { NAME, words } from '../devices/protocol/words.js';
 
 /** Names travel in serial commands, CSV cells and InfluxDB tags, so they are kept plain. */
 export const name = z

@@ -1,7 +1,7 @@
 /** What a tracker may know of a site: its geometry and hardware. No ports, no mock world. */
-import { radians, type Pose } from '../maths/geometry.js';
-import type { PatternRow } from '../maths/pattern.js';
-import { thermalNoiseDbm } from '../maths/propagation.js';
+import { radians, type Pose } from '../core/maths/geometry.js';
+import type { PatternRow } from '../core/beams/pattern.js';
+import { thermalNoiseDbm } from '../core/maths/propagation.js';
 import type { Calibration, Corrections } from './calibration.js';
 import type { Site, StationSettings } from './schema.js';
 

@@ -1,8 +1,8 @@
 // Measurements by others, which this project does not ship. BEAMLOCK_FIELD names their folder.
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { replay } from '../../src/app/replay.js';
-import { median } from '../../src/maths/statistics.js';
+import { replay } from '../../src/api/replay.js';
+import { median } from '../../src/core/maths/statistics.js';
 import { beamlock, readRows } from '../support/cli.js';
 import { failure, scratch } from '../support/system.js';
 

@@ -1,13 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { concatMap } from 'rxjs';
-import { loadTracker } from '../../src/app/plugins.js';
-import { controllerOf, wireInMemory } from '../../src/app/wiring.js';
-import { scoreSlot } from '../../src/metrics/score.js';
-import { mockedSite, MockLab } from '../../src/mock/mock-lab.js';
-import { loadScenario } from '../../src/mock/scenario.js';
-import { TRACK_HEADER, trackRows } from '../../src/outputs/csv.js';
-import { FORMAT } from '../../src/recording/format.js';
+import { loadTracker } from '../../src/api/plugins.js';
+import { controllerOf, wireInMemory } from '../../src/api/run/transports.js';
+import { scoreSlot } from '../../src/analysis/metrics/score.js';
+import { mockedSite, MockLab } from '../../src/sim/mock-lab.js';
+import { loadScenario } from '../../src/sim/world/scenario.js';
+import { TRACK_HEADER, trackRows } from '../../src/outputs/files/csv.js';
+import { FORMAT } from '../../src/logs/recording/format.js';
 import { VirtualClock } from './virtual-clock.js';
 import { scratch } from './system.js';
 

@@ -1,0 +1,14 @@
+import { Document, isScalar, visit } from 'yaml';
+import type { Calibration } from '../../site/calibration.js';
+
+const EXPLANATION = ` Written by "beamlock calibrate"; give it to run or replay as --calibration.
+ measured range = range_scale * true range + range_offset_m
+ measured angle = true angle + orientation_error_deg
+ pattern: the gain of beam 1, 2, ... at each true angle`;
+
+export function calibrationText(calibration: Calibration): string {
+  const document = new Document(calibration);
+  document.commentBefore = EXPLANATION;
+  visit(document, { Seq: (_, list) => void (list.flow = list.items.every(isScalar)) });
+  return document.toString({ lineWidth: 0 });
+}

@@ -1,0 +1,14 @@
+import type { Corrections } from '../../site/calibration.js';
+
+export interface Fit {
+  readonly corrections: Corrections;
+  /** Errors in metres or degrees. Absent where nothing was fitted. */
+  readonly before?: readonly number[];
+  readonly after?: readonly number[];
+  /** What the data does not determine. */
+  readonly caveat?: string;
+}
+
+export const MIN_SAMPLES = 5;
+
+export const places = (value: number, decimals: number): number => Number(value.toFixed(decimals));

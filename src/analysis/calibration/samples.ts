@@ -1,0 +1,59 @@
+/** Each station's measurements beside the truth, thinned so that any length of log fits in memory. */
+import { hasImplausibleRange } from '../../loop/pipeline.js';
+import { Thinned } from '../../core/maths/collections.js';
+import { trueAoaRad, trueRangeM, truthAt } from '../metrics/score.js';
+import type { Moment, Scan } from '../../core/observations/observation.js';
+import { Observer } from '../../core/observations/observer.js';
+import type { Layout, Station } from '../../site/layout.js';
+
+const MAX_RANGES = 20_000;
+const MAX_ANGLES = 4000;
+
+export interface Sample {
+  readonly measured: number;
+  readonly truth: number;
+  readonly scan?: Scan;
+}
+
+export class Samples {
+  readonly stations = new Map<
+    string,
+    { station: Station; ranges: Thinned<Sample>; angles: Thinned<Sample> }
+  >();
+  private readonly observer: Observer;
+
+  constructor(private readonly layout: Layout) {
+    this.observer = new Observer(layout, 'refined');
+    for (const station of layout.stations) {
+      this.stations.set(station.id, {
+        station,
+        ranges: new Thinned(MAX_RANGES),
+        angles: new Thinned(MAX_ANGLES),
+      });
+    }
+  }
+
+  add(moment: Moment): void {
+    for (const reading of moment.readings) {
+      const own = this.stations.get(reading.station);
+      const user = this.layout.users.find(({ id }) => id === reading.ue);
+      const observation = own && this.observer.observe(own.station, reading);
+      const known = moment.truth.get(reading.ue);
+      if (!observation || !user || !known) continue;
+      const truth = truthAt(known, reading.timeS - moment.timeS);
+      const { rangeM, aoaRad, driftSigmaM } = observation;
+      const [expectedM, expectedRad] = [
+        trueRangeM(own.station, user, truth),
+        trueAoaRad(own.station, truth),
+      ];
+      // A small negative range is just what a wrong antenna delay gives, so only its size counts here.
+      const sound =
+        driftSigmaM === undefined &&
+        !hasImplausibleRange({ ...observation, rangeM: Math.abs(rangeM ?? 0) }, this.layout);
+      if (rangeM !== undefined && expectedM !== undefined && sound)
+        own.ranges.add({ measured: rangeM, truth: expectedM });
+      if (aoaRad !== undefined && expectedRad !== undefined)
+        own.angles.add({ measured: aoaRad, truth: expectedRad, scan: reading.scan });
+    }
+  }
+}

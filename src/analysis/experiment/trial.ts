@@ -1,0 +1,33 @@
+import { Pipeline } from '../../loop/pipeline.js';
+import { runSlotNow } from '../../loop/slot.js';
+import { scoreSlot, type Slot } from '../metrics/score.js';
+import type { Scenario } from '../../sim/world/scenario.js';
+import { World } from '../../sim/world/world.js';
+import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import { WorldBench } from './world-stations.js';
+
+/** Run 0 is the world of a live run with that seed. Every tracker meets the same paths. */
+export function worldOfRun(scenario: Scenario, run: number): World {
+  const { seed } = scenario.site.mock;
+  return new World(scenario, run === 0 ? String(seed) : `${seed}/${run}`);
+}
+
+export function slotsPerRun({ site, durationS }: Scenario): number {
+  return durationS === undefined
+    ? site.experiment.slots
+    : Math.floor(durationS * site.rate_hz + 1e-6) + 1;
+}
+
+/** One run of one tracker, in virtual time. */
+export function* trial(
+  scenario: Scenario,
+  tracker: TrackerDefinition,
+  run: number,
+): Iterable<Slot> {
+  const { layout } = scenario;
+  const world = worldOfRun(scenario, run);
+  const pipeline = new Pipeline(layout, tracker);
+  for (let slot = 0; slot < slotsPerRun(scenario); slot++) {
+    yield scoreSlot(layout, runSlotNow(pipeline, new WorldBench(world, layout, slot)));
+  }
+}

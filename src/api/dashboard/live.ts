@@ -1,0 +1,44 @@
+/** A running testbed behind the API. */
+import { z } from 'zod';
+import type { Testbed } from '../run/live-run.js';
+import { BeamlockError } from '../../core/errors.js';
+import { validate } from '../../site/input/yaml.js';
+import { commandSchema } from '../../loop/command.js';
+import type { Slot } from '../../analysis/metrics/score.js';
+import type { State } from '../../outputs/dashboard/page/state.js';
+import type { Source } from '../../outputs/dashboard/server.js';
+import { addEvent, describeSite, describeSlot } from '../../outputs/dashboard/state.js';
+
+const controlSchema = z.discriminatedUnion('kind', [
+  ...commandSchema.options,
+  z.strictObject({ kind: z.enum(['block', 'unblock', 'unplug', 'plug']), station: z.string() }),
+]);
+
+export function liveSource(testbed: Testbed): Source {
+  const { run, tracker, mocks, layout } = testbed;
+  const events: State['events'] = [];
+  // The loop pays for one assignment a slot; the rest waits until somebody asks.
+  let latest: Slot | undefined;
+  testbed.slots$.subscribe((slot) => (latest = slot));
+  testbed.events$.subscribe((event) => addEvent(events, event));
+  return {
+    state: () => ({
+      version: 1,
+      run,
+      tracker,
+      ...testbed.status(),
+      mode: mocks ? 'mocks' : 'devices',
+      site: describeSite(layout, testbed.site),
+      ...describeSlot(layout, latest),
+      events,
+    }),
+    command(body) {
+      const control = validate(body, controlSchema, 'BAD_ARGUMENT', () => 'command');
+      if (!('station' in control) || control.kind === 'steer' || control.kind === 'release')
+        testbed.command(control);
+      else if (!mocks) throw new BeamlockError('BAD_ARGUMENT', `${control.kind} needs --mock`);
+      else if (control.kind.endsWith('plug')) mocks.plug(control.station, control.kind === 'plug');
+      else mocks.block(control.station, control.kind === 'block');
+    },
+  };
+}

@@ -1,0 +1,108 @@
+/** Plays a log for a viewer. It is a pass of its own, so nothing done here changes the result files. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { z } from 'zod';
+import type { Playable } from '../playable.js';
+import { validate } from '../../site/input/yaml.js';
+import { scoreSlot, type Slot } from '../../analysis/metrics/score.js';
+import { Tally } from '../../analysis/metrics/summary.js';
+import type { State } from '../../outputs/dashboard/page/state.js';
+import type { Source } from '../../outputs/dashboard/server.js';
+import { addEvent, describeSite, describeSlot } from '../../outputs/dashboard/state.js';
+
+const POLL_MS = 20;
+
+const controlSchema = z.discriminatedUnion('kind', [
+  z.strictObject({ kind: z.enum(['pause', 'resume', 'step']) }),
+  z.strictObject({ kind: z.literal('seek'), time_s: z.number() }),
+  z.strictObject({ kind: z.literal('speed'), speed: z.number().min(0.001).max(10_000) }),
+]);
+
+export class Player implements Source {
+  private tally: Tally;
+  private events: State['events'] = [];
+  private latest?: Slot;
+  private paused = false;
+  private steps = 0;
+  private rewind = false;
+  /** Slots up to this time are due. */
+  private playheadS: number;
+  private movedMs = performance.now();
+
+  constructor(
+    private readonly playable: Playable,
+    private readonly run: string,
+    private readonly span: NonNullable<State['replay']>,
+  ) {
+    this.tally = new Tally(playable.layout);
+    this.playheadS = span.start_s;
+  }
+
+  state(): State {
+    const { layout, log, tracker } = this.playable;
+    const { run, paused, events, span } = this;
+    const site = describeSite(layout, log.site);
+    const figures = this.tally.figures();
+    return {
+      version: 1,
+      run,
+      tracker: tracker.name,
+      mode: 'replay',
+      paused,
+      site,
+      figures,
+      recording: 'off',
+      replay: span,
+      events,
+      ...describeSlot(layout, this.latest),
+    };
+  }
+
+  command(body: unknown): void {
+    const control = validate(body, controlSchema, 'BAD_ARGUMENT', () => 'command');
+    this.movePlayhead();
+    if (control.kind === 'speed') {
+      this.span.speed = control.speed;
+    } else if (control.kind === 'seek') {
+      // A tracker cannot run backwards, so going back starts over.
+      this.playheadS = Math.max(control.time_s, this.span.start_s);
+      this.rewind ||= this.playheadS < (this.latest?.timeS ?? -Infinity);
+    } else {
+      this.paused = control.kind !== 'resume';
+      if (control.kind === 'step') this.steps++;
+    }
+  }
+
+  async play(signal: AbortSignal): Promise<void> {
+    const interrupted = (): boolean => signal.aborted || this.rewind;
+    while (!signal.aborted) {
+      [this.rewind, this.events, this.tally] = [false, [], new Tally(this.playable.layout)];
+      await this.playOnce(interrupted);
+      while (!interrupted()) await sleep(POLL_MS);
+    }
+  }
+
+  private async playOnce(interrupted: () => boolean): Promise<void> {
+    for await (const batch of this.playable.newPass().batches) {
+      for (const report of batch) {
+        while (!interrupted() && !this.isDue(report.timeS)) await sleep(POLL_MS);
+        if (interrupted()) return;
+        this.latest = scoreSlot(this.playable.layout, report);
+        this.tally.add(this.latest);
+        for (const event of report.events) addEvent(this.events, event);
+      }
+    }
+  }
+
+  private isDue(timeS: number): boolean {
+    this.movePlayhead();
+    if (timeS > this.playheadS && this.steps > 0)
+      [this.playheadS, this.steps] = [timeS, this.steps - 1];
+    return timeS <= this.playheadS;
+  }
+
+  private movePlayhead(): void {
+    const nowMs = performance.now();
+    if (!this.paused) this.playheadS += (this.span.speed * (nowMs - this.movedMs)) / 1000;
+    this.movedMs = nowMs;
+  }
+}

@@ -1,0 +1,85 @@
+/** A recording in another format, streamed. */
+import { open, rm } from 'node:fs/promises';
+import { BeamlockError, messageOf } from '../core/errors.js';
+import { McapExport } from '../outputs/export/mcap.js';
+import { TABLE_HEADER, tableRows } from '../outputs/export/table.js';
+import { pointLine, PointMaker } from '../outputs/influx/points.js';
+import type { LineReader } from '../site/input/line-reader.js';
+import { scoreSlot, type Slot } from '../analysis/metrics/score.js';
+import { requireNewFile } from '../outputs/files/folder.js';
+import { openLog } from './log.js';
+import { openPlayable, type Playable, type PlayableOptions } from './playable.js';
+
+export type ExportFormat = 'table' | 'influx' | 'mcap';
+
+type Write = (data: string | Uint8Array) => Promise<void>;
+
+export interface ExportOptions extends PlayableOptions {
+  readonly format: ExportFormat;
+  readonly out: string;
+  readonly onProgress?: (progress: number) => void;
+}
+
+/** Returns the reader, which knows what was skipped. */
+export async function exportRecording(path: string, options: ExportOptions): Promise<LineReader> {
+  const { format, out, onProgress } = options;
+  requireNewFile(out);
+  // A table holds raw measurements, so it needs no tracker.
+  const playable = format === 'table' ? undefined : await openPlayable(path, options);
+  const log = playable?.log ?? (await openLog(path, options));
+  const run = log.recording?.header.run;
+  if (run === undefined)
+    throw new BeamlockError('BAD_FILE', `${path} is not a recording; give a run's recording.jsonl`);
+
+  const failed = (error: unknown): never => {
+    throw new BeamlockError('WRITE_FAILED', `cannot write ${out} (${messageOf(error)})`);
+  };
+  const file = await open(out, 'wx').catch(failed);
+  const write: Write = async (data) => {
+    await file.writeFile(data).catch(failed);
+    onProgress?.(log.reader.progress);
+  };
+  try {
+    if (playable) {
+      await (format === 'mcap'
+        ? writeMcap(playable, write)
+        : writeLineProtocol(playable, run, write));
+    } else {
+      await write(TABLE_HEADER);
+      for await (const moments of log.moments()) await write(moments.map(tableRows).join(''));
+    }
+  } catch (error) {
+    await rm(out, { force: true });
+    throw error;
+  } finally {
+    await file.close();
+  }
+  return log.reader;
+}
+
+async function* tracked(playable: Playable): AsyncIterable<{ slots: Slot[]; epochMs: number }> {
+  const pass = playable.newPass();
+  let epochMs: number | undefined;
+  for await (const batch of pass.batches) {
+    if (!batch[0]) continue;
+    epochMs ??= pass.epochMs(batch[0].timeS);
+    yield { slots: batch.map((report) => scoreSlot(playable.layout, report)), epochMs };
+  }
+}
+
+async function writeLineProtocol(playable: Playable, run: string, write: Write): Promise<void> {
+  let maker: PointMaker | undefined;
+  for await (const { slots, epochMs } of tracked(playable)) {
+    const made = (maker ??= new PointMaker({ run, epochMs }));
+    await write(slots.flatMap((slot) => made.points(slot).map(pointLine)).join(''));
+  }
+}
+
+async function writeMcap(playable: Playable, write: Write): Promise<void> {
+  const mcap = new McapExport(write);
+  await mcap.start();
+  for await (const { slots, epochMs } of tracked(playable)) {
+    for (const slot of slots) await mcap.add(slot, epochMs);
+  }
+  await mcap.end();
+}

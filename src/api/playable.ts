@@ -1,0 +1,104 @@
+/** A log with the tracker that is to run over it. Every pass gives the same slots. */
+import { BeamlockError } from '../core/errors.js';
+import { trackMoment } from '../loop/moment.js';
+import { Pipeline } from '../loop/pipeline.js';
+import type { SlotReport } from '../loop/result.js';
+import { runSlotNow } from '../loop/slot.js';
+import type { RecordedSlot } from '../logs/recording/playback.js';
+import { RecordedBench, type Wants } from '../logs/recording/recorded-stations.js';
+import { loadCalibration } from '../site/calibration.js';
+import { layoutOf, type Layout } from '../site/layout.js';
+import { isModulePath } from '../site/load.js';
+import type { TrackerDefinition } from '../core/tracking/tracker.js';
+import { openLog, type Log, type LogOptions } from './log.js';
+import { loadTracker } from './plugins.js';
+
+export interface PlayableOptions extends LogOptions {
+  /** Default: the recording's own, or the site's. */
+  readonly tracker?: string | TrackerDefinition;
+  /** The path of a calibration file. Default: the recording's own. */
+  readonly calibration?: string;
+}
+
+export interface Pass {
+  readonly pipeline: Pipeline;
+  /** Counted where the tracker or its settings are not the recorded ones. */
+  readonly wants?: Wants;
+  readonly batches: AsyncIterable<readonly SlotReport[]>;
+  /** The Unix time of `time_s` 0, once the first slot has been read. */
+  readonly epochMs: (firstTimeS: number) => number;
+}
+
+export interface Playable {
+  readonly log: Log;
+  readonly layout: Layout;
+  readonly tracker: TrackerDefinition;
+  newPass(): Pass;
+}
+
+/** A table's times are Unix times if they lie after 2001; otherwise it is taken to start now. */
+const UNIX_TIMES_FROM_S = 1e9;
+
+export async function openPlayable(path: string, options: PlayableOptions): Promise<Playable> {
+  const log = await openLog(path, options);
+  const { site, recording } = log;
+  // A recording may come from anywhere, so it does not get to name code to run.
+  if (recording && options.tracker === undefined && isModulePath(site.tracker)) {
+    throw new BeamlockError(
+      'BAD_ARGUMENT',
+      `${path} was made with a tracker module; to run it, add --tracker ${site.tracker}`,
+    );
+  }
+  const tracker = await loadTracker(options.tracker ?? site.tracker);
+  const calibration =
+    options.calibration === undefined
+      ? recording?.header.calibration
+      : loadCalibration(options.calibration, site);
+  const layout = layoutOf(site, calibration);
+  const asRecorded =
+    tracker.name === site.tracker &&
+    options.calibration === undefined &&
+    options.site === undefined;
+
+  function newPass(): Pass {
+    const pipeline = new Pipeline(layout, tracker);
+    if (!recording) {
+      const epochMs = (firstTimeS: number): number =>
+        firstTimeS > UNIX_TIMES_FROM_S ? 0 : Math.round(Date.now() - 1000 * firstTimeS);
+      return { pipeline, epochMs, batches: trackTable(log, pipeline) };
+    }
+    const wants = asRecorded ? undefined : { beams: 0, unrecordedBeams: 0, unrecordedRanges: 0 };
+    let originS = 0;
+    async function* batches(
+      slots: AsyncIterable<readonly RecordedSlot[]>,
+    ): AsyncIterable<SlotReport[]> {
+      for await (const batch of slots) {
+        originS = batch[0]?.originS ?? originS;
+        yield batch.map((slot) => trackRecorded(pipeline, slot, wants));
+      }
+    }
+    const startedMs = Date.parse(recording.header.started_at);
+    return {
+      pipeline,
+      wants,
+      batches: batches(recording.slots()),
+      epochMs: () => Math.round(startedMs + 1000 * originS),
+    };
+  }
+  return { log, layout, tracker, newPass };
+}
+
+async function* trackTable(log: Log, pipeline: Pipeline): AsyncIterable<SlotReport[]> {
+  let slot = 0;
+  for await (const moments of log.moments())
+    yield moments.map((moment) => trackMoment(pipeline, slot++, moment));
+}
+
+function trackRecorded(pipeline: Pipeline, recorded: RecordedSlot, wants?: Wants): SlotReport {
+  const earlier = [
+    ...recorded.events,
+    ...recorded.commands.map(({ command, timeS }) => pipeline.apply(command, timeS)),
+  ];
+  const report = runSlotNow(pipeline, new RecordedBench(recorded, wants));
+  return earlier.length ? { ...report, events: [...earlier, ...report.events] } : report;
+}

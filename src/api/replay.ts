@@ -1,0 +1,87 @@
+/** A recording or a table through the pipeline, into the same results as a live run. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseInfluxUrl } from '../outputs/influx/target.js';
+import { describeSkipped } from '../site/input/line-reader.js';
+import type { Notice } from '../loop/result.js';
+import type { Slot } from '../analysis/metrics/score.js';
+import { rounded } from '../analysis/metrics/summary.js';
+import { newRunId, requireFreeFolder } from '../outputs/files/folder.js';
+import type { Log } from './log.js';
+import { openPlayable, type Pass, type PlayableOptions } from './playable.js';
+import { Results, type Summary } from '../outputs/outputs.js';
+import type { TestbedOptions } from './testbed.js';
+
+export interface ReplayOptions
+  extends PlayableOptions, Pick<TestbedOptions, 'influx' | 'out' | 'run'> {
+  /** 1 is real time. Default: as fast as it can. */
+  readonly speed?: number;
+  /** Ends the replay early, with whole files. */
+  readonly signal?: AbortSignal;
+  /** `progress` is from 0 to 1. */
+  readonly onSlot?: (slot: Slot, progress: number) => void;
+  readonly onNotice?: (notice: Notice) => void;
+}
+
+export async function replay(path: string, options: ReplayOptions = {}): Promise<Summary> {
+  const { run = newRunId(), out: folder, speed, signal, onSlot, onNotice } = options;
+  const influx = options.influx === undefined ? undefined : parseInfluxUrl(options.influx);
+  if (folder !== undefined) requireFreeFolder(folder);
+  const playable = await openPlayable(path, options);
+  const { log } = playable;
+  const pass = playable.newPass();
+
+  // Made at the first slot, so that a file which cannot be read leaves no folder behind.
+  let results: Results | undefined;
+  function open(): Results {
+    const source = log.recording ? 'recording' : 'table';
+    const opened = new Results(pass.pipeline, {
+      run,
+      source,
+      site: log.site,
+      folder,
+      influx,
+      epochMs: pass.epochMs,
+    });
+    opened.notices$.subscribe(onNotice);
+    return opened;
+  }
+
+  let startMs: number | undefined;
+  try {
+    for await (const batch of pass.batches) {
+      for (const report of batch) {
+        if (speed !== undefined) {
+          const dueMs = (1000 * report.timeS) / speed;
+          const waitMs = (startMs ??= performance.now() - dueMs) + dueMs - performance.now();
+          if (waitMs >= 1) await sleep(waitMs, null, { signal }).catch(() => undefined);
+        }
+        if (signal?.aborted) break;
+        const slot = (results ??= open()).add(report);
+        onSlot?.(slot, log.reader.progress);
+      }
+      if (signal?.aborted) break;
+      await results?.ready();
+    }
+  } catch (error) {
+    await results?.close({ notes: ['The replay failed before the end of its input.'] });
+    throw error;
+  }
+  return (results ?? open()).close(replayFigures(log, pass));
+}
+
+function replayFigures({ reader: { skipped } }: Log, { wants }: Pass): Partial<Summary> {
+  const notes = describeSkipped(skipped);
+  if (!wants) return { skipped_rows: skipped.count, notes };
+  if (wants.unrecordedBeams > 0) {
+    notes.push(
+      `This tracker wanted beams that were not recorded: ${wants.unrecordedBeams} of ${wants.beams}. If that is many, raise tracking.record_beams in the next run.`,
+    );
+  }
+  return {
+    skipped_rows: skipped.count,
+    unrecorded_beams: wants.unrecordedBeams,
+    unrecorded_beams_pct: rounded((100 * wants.unrecordedBeams) / Math.max(1, wants.beams)),
+    unrecorded_ranges: wants.unrecordedRanges,
+    notes,
+  };
+}

@@ -1,0 +1,85 @@
+/** What the ports of a run lead to: the site's devices, or mocks. */
+import type { Driver } from '../../devices/drivers/driver.js';
+import { baudOf, Port } from '../../devices/port.js';
+import { BeamlockError } from '../../core/errors.js';
+import { transportFor } from '../../devices/links/open.js';
+import type { Transport } from '../../devices/links/transport.js';
+import { Controller } from '../../loop/live/live-loop.js';
+import { Pipeline } from '../../loop/pipeline.js';
+import { SlotClock } from '../../loop/live/slot-clock.js';
+import { memoryTransport } from '../../sim/hosts/memory.js';
+import { mockedSite, MockLab } from '../../sim/mock-lab.js';
+import { loadScenario } from '../../sim/world/scenario.js';
+import type { Calibration } from '../../site/calibration.js';
+import type { Device } from '../../site/devices.js';
+import { layoutOf } from '../../site/layout.js';
+import type { Site } from '../../site/schema.js';
+import { RealClock, type Clock } from '../../devices/clock.js';
+import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import { hostLab } from '../mocks.js';
+import { loadDrivers } from '../plugins.js';
+
+export interface Wiring {
+  readonly site: Site;
+  readonly clock: Clock;
+  readonly lab?: MockLab;
+  transport(device: Device, driver: Driver): Transport;
+  stop(): void;
+}
+
+function realTransport(device: Device, driver: Driver): Transport {
+  if (device.port === undefined)
+    throw new BeamlockError(
+      'BAD_SITE',
+      `${device.name} has no port; add one to the site file, or use --mock`,
+    );
+  return transportFor(device.port, baudOf(device, driver));
+}
+
+export function wireDevices(site: Site): Wiring {
+  return { site, clock: new RealClock(), transport: realTransport, stop: () => undefined };
+}
+
+export function wireInMemory(lab: MockLab, clock: Clock): Wiring {
+  const transports = new Map(
+    lab.mocks.map((mock) => [mock.device.name, memoryTransport(mock, clock)]),
+  );
+  return {
+    site: lab.world.site,
+    clock,
+    lab,
+    transport: ({ name }) => transports.get(name) as Transport,
+    stop: () => lab.stop(),
+  };
+}
+
+/** On pseudo-terminals, or in memory where there are none. */
+export async function wireMocks(site: Site): Promise<Wiring> {
+  const clock = new RealClock();
+  const scenario = await loadScenario(mockedSite(site));
+  const lab = new MockLab(scenario, clock);
+  try {
+    const mocks = await hostLab(lab, { stableNames: true });
+    return { site: mocks.site, clock, lab, transport: realTransport, stop: () => mocks.stop() };
+  } catch (error) {
+    if (!(error instanceof BeamlockError) || error.code !== 'PORT_FAILED') throw error;
+    return wireInMemory(new MockLab(scenario, clock), clock);
+  }
+}
+
+export async function portsOf(wiring: Wiring): Promise<Port[]> {
+  return (await loadDrivers(wiring.site)).map(
+    ({ device, driver }) =>
+      new Port(device, driver, wiring.transport(device, driver), wiring.clock),
+  );
+}
+
+export async function controllerOf(
+  wiring: Wiring,
+  tracker: TrackerDefinition,
+  calibration?: Calibration,
+): Promise<Controller> {
+  const { site, clock } = wiring;
+  const pipeline = new Pipeline(layoutOf(site, calibration), tracker);
+  return new Controller(pipeline, await portsOf(wiring), new SlotClock(clock, site.rate_hz));
+}

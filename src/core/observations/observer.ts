@@ -1,0 +1,86 @@
+import { entryOf } from '../maths/collections.js';
+import { wrapAngle } from '../maths/geometry.js';
+import { matchPattern } from '../beams/pattern.js';
+import { listens, type Layout, type Listener, type Station } from '../../site/layout.js';
+import { aoaOfBeam, strongest } from '../beams/pointing.js';
+import { angleBetweenBeams } from '../beams/between-beams.js';
+import type { Observation, Reading, Scan } from './observation.js';
+import { DriftEstimator, driftSigmaM, twoWayRangeM } from './two-way.js';
+
+/**
+ * `paper`: the strongest beam and the plain two-way formula.
+ * `refined`: the angle between beams, and the range corrected for clock drift.
+ */
+export type Measuring = 'paper' | 'refined';
+
+type Angle = Pick<Observation, 'aoaRad' | 'aoaSigmaRad' | 'beam' | 'energyDbm' | 'snrDb'>;
+type Range = Pick<Observation, 'rangeM' | 'driftPpm' | 'driftSigmaM'>;
+
+/** Turns raw readings into calibrated observations. Give it each exchange once, in time order. */
+export class Observer {
+  private readonly drifts = new Map<string, DriftEstimator>();
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly measuring: Measuring,
+  ) {}
+
+  /** Undefined if the reading holds neither an angle nor a range: noise, for example. */
+  observe(station: Station, reading: Reading): Observation | undefined {
+    const angle = this.angle(station, reading);
+    const range = this.range(station, reading);
+    if (!angle && !range) return undefined;
+    return {
+      station: station.id,
+      ue: reading.ue,
+      timeS: reading.timeS,
+      aoaRad: angle?.aoaRad,
+      aoaSigmaRad: angle?.aoaSigmaRad,
+      beam: angle?.beam,
+      energyDbm: angle?.energyDbm,
+      snrDb: angle?.snrDb,
+      rangeM: range?.rangeM,
+      driftPpm: range?.driftPpm,
+      driftSigmaM: range?.driftSigmaM,
+    };
+  }
+
+  private angle(station: Station, { aoaRad, scan }: Reading): Angle | undefined {
+    if (aoaRad !== undefined) return { aoaRad: wrapAngle(aoaRad - station.aoaOffsetRad) };
+    return scan && listens(station) ? this.angleFromScan(station, scan) : undefined;
+  }
+
+  private angleFromScan(station: Listener, scan: Scan): Angle | undefined {
+    const { array } = station;
+    const peak = strongest(scan);
+    if (!peak) return undefined;
+    const { beam, energyDbm } = peak;
+    const snrDb = energyDbm - array.noiseFloorDbm;
+    if (snrDb < this.layout.tracking.detect_snr_db) return undefined;
+
+    const fit =
+      this.measuring === 'refined' &&
+      (array.pattern ? matchPattern(array.pattern, scan) : angleBetweenBeams(array, scan, peak));
+    if (!fit) return { beam, energyDbm, snrDb, aoaRad: aoaOfBeam(station, beam) };
+    // A pattern is measured against true angles, so it holds the orientation error already.
+    const aoaRad = fit.aoaRad - (array.pattern ? 0 : station.aoaOffsetRad);
+    return { beam, energyDbm, snrDb, aoaRad, aoaSigmaRad: fit.sigmaRad };
+  }
+
+  private range(station: Station, { ue, timeS, timestamps, rangeM }: Reading): Range | undefined {
+    const calibrated = (rawM: number): number => (rawM - station.rangeOffsetM) / station.rangeScale;
+    const { radio } = station;
+    if (!timestamps || !radio)
+      return rangeM === undefined ? undefined : { rangeM: calibrated(rangeM) };
+    if (this.measuring === 'paper') return { rangeM: calibrated(twoWayRangeM(radio, timestamps)) };
+
+    const estimator = entryOf(this.drifts, `${station.id} ${ue}`, () => new DriftEstimator(radio));
+    estimator.add(timeS, timestamps);
+    const { drift } = estimator;
+    return {
+      rangeM: calibrated(twoWayRangeM(radio, timestamps, drift)),
+      driftPpm: drift === undefined ? undefined : drift * 1e6,
+      driftSigmaM: estimator.pending ? driftSigmaM(radio, timestamps) : undefined,
+    };
+  }
+}

@@ -1,0 +1,68 @@
+/** The steps of Stratidakis, Boulogeorgos and Alexiou that its three trackers share. */
+import { advance, difference, groundRange, locate, type Vec2 } from '../../maths/geometry.js';
+import { allBeams, beamWindow } from '../../beams/lens.js';
+import { beamTowards } from '../../beams/pointing.js';
+import type { Observation } from '../../observations/observation.js';
+import { heightGapM, listens, type Layout, type Station, type User } from '../../../site/layout.js';
+import type { Search } from '../tracker.js';
+
+/** The last three values of an unbroken run. A gap is a restart. */
+export class Run<T> {
+  private values: T[] = [];
+
+  add(value: T | undefined): void {
+    this.values = value === undefined ? [] : [...this.values.slice(-2), value];
+  }
+
+  predict<P>(predictor: (oldest: T, middle: T, newest: T) => P): P | undefined {
+    return this.values.length === 3 ? predictor(...(this.values as [T, T, T])) : undefined;
+  }
+}
+
+/** r(t+1) = r(t) + [r(t) − r(t−2)]/2 */
+export function predictPosition(oldest: Vec2, _middle: Vec2, newest: Vec2): Vec2 {
+  return advance(newest, difference(newest, oldest), 0.5);
+}
+
+/** Phase 1: the support round each predicted angle, or a sweep where there is no prediction. */
+export function planSupports(
+  layout: Layout,
+  predictedAoa: (station: Station) => number | undefined,
+): Search[] {
+  return layout.stations.filter(listens).flatMap((station) => {
+    const { beams, pattern } = station.array;
+    const aoaRad = predictedAoa(station);
+    // Irregular beams are in no order of angle, so they have no window.
+    if (aoaRad === undefined || pattern) return [{ station: station.id, beams: allBeams(beams) }];
+    const centre = beamTowards(station, aoaRad);
+    if (centre === undefined) return [];
+    return [
+      { station: station.id, beams: beamWindow(beams, centre, layout.tracking.support_beams) },
+    ];
+  });
+}
+
+export interface StationFix {
+  readonly station: Station;
+  readonly aoaRad: number;
+  readonly energyDbm?: number;
+  /** Absent where the station has no range. */
+  readonly position?: Vec2;
+}
+
+/** Phase 3: each station's own position of the user, from its newest angle and range. */
+export function stationFixes(
+  layout: Layout,
+  user: User,
+  observations: readonly Observation[],
+): StationFix[] {
+  return layout.stations.flatMap((station) => {
+    const own = observations.filter((observation) => observation.station === station.id);
+    const { aoaRad, energyDbm } = own.findLast((each) => each.aoaRad !== undefined) ?? {};
+    const { rangeM } = own.findLast((each) => each.rangeM !== undefined) ?? {};
+    if (aoaRad === undefined) return [];
+    if (rangeM === undefined) return [{ station, aoaRad, energyDbm }];
+    const position = locate(station, aoaRad, groundRange(rangeM, heightGapM(station, user)));
+    return [{ station, aoaRad, energyDbm, position }];
+  });
+}

@@ -1,0 +1,46 @@
+/** What a tracker is. Live runs, replays and experiments all drive this one interface. */
+import type { Vec2 } from '../maths/geometry.js';
+import type { Sym2 } from '../maths/symmetric.js';
+import type { Observation, Scan } from '../observations/observation.js';
+import type { Measuring } from '../observations/observer.js';
+import type { Layout, User } from '../../site/layout.js';
+
+/** Where one station should listen. No beam is listened on twice in a slot. */
+export interface Search {
+  readonly station: string;
+  /** Naming all of an array's beams makes a sweep, which uses all its RF chains at once. */
+  readonly beams: readonly number[];
+  /** Given all that the station has heard in this slot, the beams to listen on next, if any. */
+  widen?(heard: Scan): readonly number[];
+}
+
+export interface Estimate {
+  readonly position?: Vec2;
+  /** In m/s. With it, beams lead the user by the time that steering takes. */
+  readonly velocity?: Vec2;
+  /** Of the position, in m². */
+  readonly covariance?: Sym2;
+  /** The stations whose observations went into it. */
+  readonly stations: readonly string[];
+  /** Each station's angle of arrival. Without this, they all follow from `position`. */
+  readonly anglesRad?: ReadonlyMap<string, number>;
+}
+
+/** Follows one user. */
+export interface Tracker {
+  /**
+   * The searches to make, all at once. A station that hears the user then ranges. It is asked again
+   * with what was `seen`, for up to three passes counted from 0, until it returns none. It must not
+   * change the tracker's state, since a deadline can cut a live slot short of its replay.
+   */
+  plan(timeS: number, seen: readonly Observation[], pass: number): readonly Search[];
+  /** Takes all observations of a slot, or of one time in a table. */
+  update(timeS: number, observations: readonly Observation[]): Estimate;
+}
+
+export interface TrackerDefinition {
+  readonly name: string;
+  /** How energies and timestamps become observations. Default: `refined`. */
+  readonly measuring?: Measuring;
+  create(layout: Layout, user: User): Tracker;
+}

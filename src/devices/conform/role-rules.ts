@@ -1,0 +1,99 @@
+/** The rules for front ends, radios and sources of truth. */
+import { twoWayRangeM } from '../../core/observations/two-way.js';
+import { hasRole, Untested, type Hello, type Rule } from './rule.js';
+import { demand, type Session } from './session.js';
+
+const PLAUSIBLE_RANGE_M = 10_000;
+
+async function checkListen(session: Session, hello: Hello, ue: string): Promise<void> {
+  const most = Math.min(Number(hello.beams), Number(hello.max_listen));
+  const lists: [list: string, count: number, chains: number][] = [
+    ['1', 1, 1],
+    [`1-${most}`, most, Number(hello.chains)],
+  ];
+  if (most >= 3) lists.push([`${hello.beams ?? ''},1-2`, 3, 1]);
+  for (const [list, count, chains] of lists) {
+    const reply = await session.ask(`LISTEN ${ue} ${chains} ${list}`, 'ENERGY');
+    demand(
+      reply.word === 'ENERGY' && reply.energiesDbm.length === count,
+      `beams ${list} did not get ${count} energies`,
+    );
+    demand(
+      reply.pilots >= count / chains,
+      `${reply.pilots} pilots cannot measure ${count} beams on ${chains} chains`,
+    );
+  }
+}
+
+async function checkRange(session: Session, hello: Hello, ue: string): Promise<void> {
+  if (hasRole(hello, 'array')) await aimAtUser(session, hello, ue);
+  const reply = await session.ask(`RANGE ${ue} 1`, 'TIMES', 'NONE');
+  if (reply.word !== 'TIMES')
+    throw new Untested(`${ue} did not answer, so there were no timestamps to check`);
+  const counter = { tickS: Number(hello.tick_s), bits: Number(hello.counter_bits) };
+  demand(
+    reply.ticks.every((tick) => tick >> BigInt(counter.bits) === 0n),
+    `a timestamp does not fit in ${counter.bits} bits`,
+  );
+  const rangeM = twoWayRangeM(counter, reply.ticks);
+  demand(
+    Math.abs(rangeM) < PLAUSIBLE_RANGE_M,
+    `the timestamps give ${rangeM.toFixed(0)} m; check their order and tick_s`,
+  );
+}
+
+async function aimAtUser(session: Session, hello: Hello, ue: string): Promise<void> {
+  const [beams, most] = [Number(hello.beams), Number(hello.max_listen)];
+  const energiesDbm: number[] = [];
+  for (let first = 1; first <= beams; first += most) {
+    const reply = await session.ask(
+      `LISTEN ${ue} 1 ${first}-${Math.min(beams, first + most - 1)}`,
+      'ENERGY',
+    );
+    if (reply.word === 'ENERGY') energiesDbm.push(...reply.energiesDbm);
+  }
+  await session.ask(`STEER 1 BEAM ${energiesDbm.indexOf(Math.max(...energiesDbm)) + 1}`, 'OK');
+}
+
+export const ROLE_RULES: readonly Rule[] = [
+  { name: 'listen', role: 'array', check: checkListen },
+  {
+    name: 'steer',
+    role: 'array',
+    async check(session, { beams = '', chains = '', steering }) {
+      await session.ask('STEER 1 BEAM 1', 'OK');
+      await session.ask(`STEER ${chains} BEAM ${beams}`, 'OK');
+      await session.ask('STEER 1 ANGLE -12.345', steering === 'continuous' ? 'OK' : 'UNSUPPORTED');
+    },
+  },
+  {
+    name: 'arguments',
+    role: 'array',
+    async check(session, { beams, chains }, ue) {
+      const [beam, chain] = [Number(beams) + 1, Number(chains) + 1];
+      for (const body of [
+        'STEER 1 BEAM 0',
+        `STEER 1 BEAM ${beam}`,
+        `STEER ${chain} BEAM 1`,
+        `LISTEN ${ue} 1 ${beam}`,
+        `LISTEN ${ue} 1 2-1`,
+        `LISTEN ${ue} ${chain} 1`,
+      ]) {
+        await session.ask(body, 'ARGUMENT');
+      }
+    },
+  },
+  { name: 'range', role: 'radio', check: checkRange },
+  {
+    name: 'where',
+    role: 'truth',
+    check: (session, _hello, ue) => session.ask(`WHERE ${ue}`, 'AT', 'NONE'),
+  },
+];
+
+/** It comes last, whatever went before, so that the beams are left safe. */
+export const PARK_RULE: Rule = {
+  name: 'park',
+  role: 'array',
+  check: (session) => session.ask('PARK', 'OK'),
+};

@@ -1,0 +1,19 @@
+/** A rule of firmware-protocol/README.md, as a test of a device. */
+import type { Role } from '../../site/devices.js';
+import type { Session } from './session.js';
+
+export type Hello = Readonly<Partial<Record<string, string>>>;
+
+export interface Rule {
+  /** Stable, since users' scripts read it. */
+  readonly name: string;
+  readonly role?: Role;
+  /** Throws a Breach, or Untested. */
+  check(session: Session, hello: Hello, ue: string): unknown;
+}
+
+/** The device did nothing wrong, but gave the rule nothing to judge. */
+export class Untested extends Error {}
+
+export const hasRole = (hello: Hello, role: string): boolean =>
+  hello.roles?.split(',').includes(role) ?? false;

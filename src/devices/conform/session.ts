@@ -1,0 +1,122 @@
+/** A bare conversation with a device, one line at a time, with none of a driver's forgiveness. */
+import { firstValueFrom, Subject, takeUntil, type Subscription } from 'rxjs';
+import { LineSplitter } from '../links/lines.js';
+import type { Connection, Transport } from '../links/transport.js';
+import { entryOf } from '../../core/maths/collections.js';
+import { Histogram } from '../../core/maths/statistics.js';
+import { decodeFrame, encodeFrame, MAX_SEQUENCE, type Sequence } from '../protocol/frame.js';
+import { decodeReply, type Reply } from '../protocol/replies.js';
+import { after, RealClock } from '../clock.js';
+
+const REPLY_TIMEOUT_S = 1;
+const MAX_UNREAD_LINES = 100;
+
+/** A device's breach of a rule. */
+export class Breach extends Error {}
+
+export function demand(holds: boolean, complaint: string): asserts holds {
+  if (!holds) throw new Breach(complaint);
+}
+
+/** With its spaces and line ends, since some rules are about those. */
+export function shown(text: string): string {
+  return text.length > 60
+    ? `${JSON.stringify(text.trim().slice(0, 60))} (${text.length} bytes in all)`
+    : JSON.stringify(text);
+}
+
+export class Session {
+  /** In milliseconds, by request word. */
+  readonly latencies = new Map<string, Histogram>();
+  private readonly clock = new RealClock();
+  private readonly arrived$ = new Subject<void>();
+  private readonly unread: string[] = [];
+  private subscription?: Subscription;
+  private connection?: Connection;
+  private sequence = 0;
+
+  open(transport: Transport): Promise<void> {
+    const take = (line: string): void => {
+      if (this.unread.length < MAX_UNREAD_LINES) this.unread.push(line);
+      this.arrived$.next();
+    };
+    const splitter = new LineSplitter(take, () => take('(a line over the limit)'));
+    return new Promise((resolve, reject) => {
+      this.subscription = transport.subscribe({
+        next: (connection) => {
+          this.connection = connection;
+          connection.data$.subscribe((chunk) => splitter.write(chunk));
+          resolve();
+        },
+        error: (error: Error) => {
+          reject(error);
+          this.arrived$.error(error);
+        },
+      });
+    });
+  }
+
+  close(): void {
+    this.subscription?.unsubscribe();
+  }
+
+  write(text: string): void {
+    this.connection?.write(text);
+  }
+
+  async line(timeoutS = REPLY_TIMEOUT_S): Promise<string | undefined> {
+    if (this.unread.length === 0) {
+      await firstValueFrom(this.arrived$.pipe(takeUntil(after(this.clock, timeoutS))), {
+        defaultValue: null,
+      });
+    }
+    return this.unread.shift();
+  }
+
+  /** Discards lines until the device falls quiet. */
+  async drain(): Promise<void> {
+    for (let lines = 0; lines < MAX_UNREAD_LINES && (await this.line(0.1)) !== undefined;) lines++;
+  }
+
+  /** The next protocol line, which must carry this sequence. A banner or log line is passed over. */
+  async reply(sequence: Sequence, sent: string): Promise<Reply> {
+    let other = '';
+    for (
+      let lines = 0, line;
+      lines < MAX_UNREAD_LINES && (line = await this.line()) !== undefined;
+      lines++
+    ) {
+      const decoded = decodeReply(line);
+      other = `; it sent ${shown(line)}, which ${decodeFrame(line) ? 'is no reply of the protocol' : 'lacks a sequence or a right checksum'}`;
+      if (!decoded) continue;
+      demand(
+        decoded.sequence === sequence,
+        `${sent} got ${shown(line)}, whose sequence is not ${sequence}`,
+      );
+      return decoded.reply;
+    }
+    throw new Breach(`no reply to ${sent} in ${REPLY_TIMEOUT_S} s${other}`);
+  }
+
+  /** Sends a well-framed request. The reply must be one of `words`, or the error so named. */
+  async ask(body: string, ...words: string[]): Promise<Reply> {
+    this.sequence = (this.sequence % MAX_SEQUENCE) + 1;
+    const sentS = this.clock.nowS();
+    const reply = await this.send(`${encodeFrame(this.sequence, body)}\n`, this.sequence, ...words);
+    if (reply.word !== 'ERR') {
+      entryOf(this.latencies, body.split(' ')[0] ?? '', () => new Histogram()).add(
+        1000 * (this.clock.nowS() - sentS),
+      );
+    }
+    return reply;
+  }
+
+  async send(text: string, sequence: Sequence, ...words: string[]): Promise<Reply> {
+    this.write(text);
+    const sent = shown(text);
+    const reply = await this.reply(sequence, sent);
+    const word = reply.word === 'ERR' ? reply.code : reply.word;
+    demand(words.includes(word), `${sent} got ${word}, not ${words.join(' or ')}`);
+    return reply;
+  }
+}

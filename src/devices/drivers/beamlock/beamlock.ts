@@ -1,0 +1,150 @@
+/** The driver for devices that speak the protocol of firmware-protocol/. */
+import {
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  filter,
+  finalize,
+  ignoreElements,
+  map,
+  merge,
+  repeat,
+  startWith,
+  switchMap,
+  take,
+  takeUntil,
+  tap,
+  throwIfEmpty,
+  type Observable,
+} from 'rxjs';
+import { BeamlockError } from '../../../core/errors.js';
+import { degrees } from '../../../core/maths/geometry.js';
+import { MAX_LISTEN_BEAMS } from '../../protocol/requests.js';
+import type { Device } from '../../../site/devices.js';
+import { after } from '../../clock.js';
+import type { Controls, Driver, Link } from '../driver.js';
+import { beamlockDecoder } from './decoder.js';
+import { identityProblems } from './identity.js';
+import { RequestQueue } from './requests.js';
+
+/** Three seconds in all: opening a port restarts some boards, and a boot loader takes two. */
+const HELLO_TIMEOUT_S = 0.5;
+const HELLO_TRIES = 6;
+const HEARTBEAT_S = 0.3;
+/** With the longest names and beam numbers, this many ranges still fit in a request. */
+const MAX_RANGES = 7;
+
+export const beamlockDriver: Driver = {
+  baud: 115_200,
+  silenceS: 1.2,
+  freeRunning: false,
+  decoder: beamlockDecoder,
+
+  control(link, device) {
+    const queue = new RequestQueue(link);
+    const answers$ = link.reports$.pipe(
+      tap((report) => queue.settle(report)),
+      ignoreElements(),
+    );
+    const session$ = greet(link, queue).pipe(
+      switchMap((hello) => {
+        const problems = identityProblems(device, hello);
+        if (problems.length > 0) throw new BeamlockError('WRONG_DEVICE', problems.join('; '));
+        const maxListen = Math.min(MAX_LISTEN_BEAMS, Number(hello.max_listen));
+        return merge(heartbeat(link, queue), reboots(link)).pipe(
+          startWith(controls(device, queue, maxListen)),
+        );
+      }),
+    );
+    return merge(answers$, session$).pipe(finalize(() => queue.close()));
+  },
+};
+
+function greet(link: Link, queue: RequestQueue): Observable<Readonly<Record<string, string>>> {
+  let noise = false;
+  const noise$ = link.lines$.pipe(
+    tap(() => (noise = true)),
+    ignoreElements(),
+  );
+  const hello$ = defer(() => {
+    // Ends any half line that an earlier connection left in the device.
+    link.send('\n');
+    return queue.ask({ word: 'HELLO' });
+  }).pipe(takeUntil(after(link.clock, HELLO_TIMEOUT_S)), repeat(HELLO_TRIES));
+
+  const unanswered = (): BeamlockError =>
+    new BeamlockError(
+      'NO_ANSWER',
+      noise
+        ? `it talks, but not the beamlock protocol at ${link.baud} baud: set baud to the firmware's rate, or set driver`
+        : `no answer to HELLO at ${link.baud} baud: check its power, and that baud is the firmware's rate`,
+    );
+  return hello$.pipe(
+    takeUntil(noise$),
+    map((report) => (report.kind === 'alive' ? report.identity : undefined)),
+    filter((identity) => identity !== undefined),
+    take(1),
+    throwIfEmpty(unanswered),
+  );
+}
+
+function heartbeat(link: Link, queue: RequestQueue): Observable<never> {
+  const ping$ = queue.ask({ word: 'PING' }).pipe(takeUntil(after(link.clock, HEARTBEAT_S)));
+  return defer(() => {
+    const { linesSent } = link;
+    return after(link.clock, HEARTBEAT_S / 2).pipe(
+      concatMap(() => (queue.idle && link.linesSent === linesSent ? ping$ : EMPTY)),
+    );
+  }).pipe(repeat(), ignoreElements());
+}
+
+function reboots(link: Link): Observable<never> {
+  return link.reports$.pipe(
+    filter(({ kind }) => kind === 'rebooted'),
+    map(() => {
+      throw new BeamlockError(
+        'PORT_FAILED',
+        'it restarted: if that was not meant, check its power supply',
+      );
+    }),
+  );
+}
+
+function controls({ roles }: Device, queue: RequestQueue, maxListen: number): Controls {
+  return {
+    listen({ id }, beams, chains) {
+      const parts = batches(beams, maxListen).map((batch) =>
+        queue.ask({ word: 'LISTEN', ue: id, chains, beams: batch }),
+      );
+      // Nearly every request is one batch, and a `concat` round it would be garbage in each slot.
+      return parts[0] && !parts[1] ? parts[0] : concat(...parts);
+    },
+    steer: ({ chain }, { beam, angleRad }) =>
+      queue.ask(
+        beam === undefined
+          ? { word: 'STEER', chain, angleDeg: degrees(angleRad) }
+          : { word: 'STEER', chain, beam },
+      ),
+    range: ({ id, chain }) => queue.ask({ word: 'RANGE', ue: id, chain }),
+    locate: ({ id }) => queue.ask({ word: 'WHERE', ue: id }),
+    park: () => (roles.includes('array') ? queue.ask({ word: 'PARK' }) : EMPTY),
+  };
+}
+
+/** Splits a set of beams so that each part fits both the device and a request line. */
+function batches(beams: readonly number[], maxListen: number): number[][] {
+  const all: number[][] = [];
+  let ranges = 0;
+  for (const beam of beams) {
+    const batch = all.at(-1);
+    if (batch?.at(-1) !== beam - 1) ranges++;
+    if (batch && batch.length < maxListen && ranges <= MAX_RANGES) {
+      batch.push(beam);
+    } else {
+      all.push([beam]);
+      ranges = 1;
+    }
+  }
+  return all;
+}

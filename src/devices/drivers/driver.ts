@@ -1,0 +1,75 @@
+/** What a driver is. The built-in drivers and a lab's own use this one interface. */
+import type { Observable } from 'rxjs';
+import type { Pointing } from '../../core/beams/pointing.js';
+import type { Measured, Truth } from '../../core/observations/observation.js';
+import type { Device } from '../../site/devices.js';
+import type { User } from '../../site/layout.js';
+import type { Clock } from '../clock.js';
+
+/** A measurement of one user. With no values, the user did not answer. */
+export interface MeasuredReport extends Measured {
+  readonly kind: 'measured';
+  readonly ue: string;
+  /** How long before the line's arrival it was made. */
+  readonly ageS?: number;
+  readonly pilots?: number;
+}
+
+/** What a line from a device means. */
+export type Report =
+  | MeasuredReport
+  | { readonly kind: 'steered'; readonly ue: string; readonly pointing: Pointing }
+  | { readonly kind: 'truth'; readonly ue: string; readonly truth: Truth }
+  /** A good line with nothing to measure. */
+  | { readonly kind: 'alive'; readonly identity?: Readonly<Record<string, string>> }
+  | { readonly kind: 'refused'; readonly reason: string }
+  | { readonly kind: 'garbled' | 'late' | 'rebooted' };
+
+/** Runs live and in replay, so its reports must follow from the lines alone. */
+export interface Decoder {
+  sent?(line: string): void;
+  received(line: string, timeS: number): readonly Report[];
+}
+
+/** One open connection to a device. */
+export interface Link {
+  readonly clock: Clock;
+  readonly baud: number;
+  /** Over all connections to this device. */
+  readonly linesSent: number;
+  /** Trimmed, and never empty. */
+  readonly lines$: Observable<string>;
+  readonly reports$: Observable<Report>;
+  /** Sends the text as it is: add the line end that the device wants. */
+  send(text: string): void;
+}
+
+/**
+ * What a device can be told to do. Each call acts on subscription, emits the reports that answer it
+ * and completes. The slot unsubscribes at its deadline.
+ */
+export interface Controls {
+  listen?(user: User, beams: readonly number[], chains: number): Observable<Report>;
+  range?(user: User): Observable<Report>;
+  /** A slow device should complete at once, and report `steered` when it has arrived. */
+  steer?(user: User, pointing: Pointing): Observable<Report>;
+  locate?(user: User): Observable<Report>;
+  /** Leaves the device safe and idle at the end of a run. */
+  park?(): Observable<unknown>;
+}
+
+export interface Driver {
+  /** Unless the site gives one. */
+  readonly baud: number;
+  /** The port is reopened after this long without a good line. */
+  readonly silenceS: number;
+  /** Whether measurements come at the device's own pace. They then join the next slot. */
+  readonly freeRunning: boolean;
+  /** Called for each connection, and once beforehand, so it may throw on wrong `device.options`. */
+  decoder(device: Device): Decoder;
+  /**
+   * Greets the device, emits its controls once it has proved to be the right one, and keeps it
+   * talking. An error closes the port, which is then opened again. Replay does not call this.
+   */
+  control(link: Link, device: Device): Observable<Controls>;
+}

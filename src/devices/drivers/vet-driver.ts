@@ -1,0 +1,33 @@
+/** A lab's driver may be plain JavaScript, so nothing has checked what its functions return. */
+import { BeamlockError } from '../../core/errors.js';
+import type { Decoder, Driver } from './driver.js';
+
+/** The same driver, with an error that names the module and the function for a wrong result. */
+export function vetDriver(driver: Driver, path: string): Driver {
+  function vet<T>(result: T, method: PropertyKey, complaint: string): T {
+    if (typeof (result as Record<PropertyKey, unknown> | undefined)?.[method] === 'function')
+      return result;
+    throw new BeamlockError('PLUGIN_FAILED', `${path}: ${complaint}`);
+  }
+  const vetDecoder = (decoder: Decoder): Decoder => ({
+    sent: (line) => decoder.sent?.(line),
+    received: (line, timeS) =>
+      vet(
+        decoder.received(line, timeS),
+        Symbol.iterator,
+        'received() must return an array of reports, which may be empty',
+      ),
+  });
+  const { baud, silenceS, freeRunning } = driver;
+  return {
+    baud,
+    silenceS,
+    freeRunning,
+    decoder: (device) =>
+      vetDecoder(
+        vet(driver.decoder(device), 'received', 'decoder() must return an object with received()'),
+      ),
+    control: (link, device) =>
+      vet(driver.control(link, device), 'pipe', 'control() must return an Observable of controls'),
+  };
+}

@@ -1,0 +1,78 @@
+import { fromEvent, Observable, Subject } from 'rxjs';
+import { SerialPort } from 'serialport';
+import { BeamlockError, messageOf } from '../../core/errors.js';
+import { descriptorOf, readDirectly, writeDirectly } from './direct-io.js';
+import { MAX_UNSENT_BYTES, type Connection, type Transport } from './transport.js';
+
+/** serialport's open errors have no code, only text. */
+const CURES: [RegExp, string][] = [
+  [
+    /lock port|busy/i,
+    'another program has it open; close that terminal or earlier run, or stop ModemManager',
+  ],
+  [
+    /permission denied/i,
+    'add yourself to the group that owns it (sudo usermod -aG dialout $USER) and log in again',
+  ],
+  [/access denied/i, 'another program has it open; close that program'],
+  [
+    /no such file|not found/i,
+    'plug the device in and look for it with "beamlock ports", or use --mock',
+  ],
+  [
+    /ioctl|invalid argument|baud/i,
+    'check that it is a serial port, and that it can run at this baud rate',
+  ],
+];
+
+export function cannotOpen(path: string, error: unknown): BeamlockError {
+  const reason = messageOf(error)
+    .replace(/^Error:? /, '')
+    .replace(`, cannot open ${path}`, '');
+  const cure =
+    CURES.find(([pattern]) => pattern.test(reason))?.[1] ?? 'check the device and its cable';
+  return new BeamlockError('PORT_FAILED', `cannot open ${path} (${reason}): ${cure}`);
+}
+
+export function serialTransport(path: string, baudRate: number): Transport {
+  return new Observable<Connection>((subscriber) => {
+    // hupcl: false spares boards that restart whenever DTR rises.
+    const port = new SerialPort({ path, baudRate, hupcl: false, autoOpen: false });
+    const data$ = new Subject<Buffer>();
+    const lost = (reason: string): void =>
+      subscriber.error(
+        new BeamlockError('PORT_FAILED', `lost ${path} (${reason}): check its cable`),
+      );
+    const unplugged = (): void => lost('it was unplugged');
+    // destroy() would keep the lock, and a close() while opening would be undone by the open.
+    const close = (): void => {
+      if (port.isOpen) port.close(() => undefined);
+    };
+    const write = (text: string): void => {
+      const descriptor = port.writableLength === 0 && descriptorOf(port);
+      const rest = descriptor ? writeDirectly(descriptor, text) : text;
+      if (port.writableLength > MAX_UNSENT_BYTES) lost('it takes no more data');
+      else if (rest) port.write(rest, 'latin1');
+    };
+
+    port.on('error', (error) => lost(error.message));
+    port.on('close', unplugged);
+    port.open((error) => {
+      if (error) return subscriber.error(cannotOpen(path, error));
+      // FTDI adapters otherwise hold each reply for 16 ms. Ports without the setting refuse it.
+      const lowLatency = { lowLatency: true } as Parameters<SerialPort['set']>[0];
+      port.set(lowLatency, () => {
+        if (subscriber.closed) return close();
+        // Read whether or not anyone listens, since reading is what notices a hang-up.
+        const descriptor = descriptorOf(port);
+        const chunks$ = descriptor ? readDirectly(descriptor) : fromEvent(port, 'data');
+        (chunks$ as Observable<Buffer>).subscribe({
+          next: (chunk) => data$.next(chunk),
+          complete: unplugged,
+        });
+        subscriber.add(close);
+        subscriber.next({ data$, write });
+      });
+    });
+  });
+}

@@ -1,0 +1,49 @@
+/** recording.jsonl, version 1: a header, then one record on each line. See docs/formats.md. */
+import { z } from 'zod';
+import type { Traffic } from '../../devices/receiver.js';
+import { commandSchema } from '../../loop/command.js';
+import type { Marker } from '../../loop/live/live-stations.js';
+import { calibrationSchema } from '../../site/calibration.js';
+import { name } from '../../site/fields.js';
+import { siteSchema } from '../../site/rules.js';
+
+export const FORMAT = 'beamlock-recording';
+export const RECORDING_VERSION = 1;
+
+export const headerSchema = z.object({
+  format: z.literal(FORMAT),
+  version: z.literal(RECORDING_VERSION, 'a later release made this recording; upgrade beamlock'),
+  run: name,
+  /** When `t` was 0. */
+  started_at: z.iso.datetime(),
+  mock: z.boolean(),
+  /** With the run's own tracker, rate and seed in it. */
+  site: siteSchema,
+  calibration: calibrationSchema.optional(),
+});
+
+export type Header = z.output<typeof headerSchema>;
+export type Entry = Traffic | Marker;
+
+/** Undefined for a damaged line. Checked by hand, since replay does this 100 000 times a second. */
+export function parseEntry(line: string): Entry | undefined {
+  let entry: Partial<Record<string, unknown>> | null;
+  try {
+    entry = JSON.parse(line) as typeof entry;
+  } catch {
+    return undefined;
+  }
+  return entry && Number.isFinite(entry.t) && isWhole(entry) ? (entry as Entry) : undefined;
+}
+
+function isWhole(entry: Partial<Record<string, unknown>>): boolean {
+  if (entry.device !== undefined) {
+    return (
+      typeof entry.device === 'string' &&
+      typeof ('rx' in entry ? entry.rx : 'tx' in entry ? entry.tx : entry.link) === 'string'
+    );
+  }
+  if (entry.slot !== undefined) return [entry.slot, entry.due, entry.missed].every(Number.isFinite);
+  if (entry.fuse !== undefined) return typeof entry.cut === 'boolean';
+  return Number.isFinite(entry.time_s) && commandSchema.safeParse(entry.command).success;
+}

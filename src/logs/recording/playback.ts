@@ -1,0 +1,160 @@
+/** Feeds recorded lines to the drivers' decoders, and sorts what they report into slots. */
+import type { MeasuredReport, Report } from '../../devices/drivers/driver.js';
+import type { LinkHealth, Receiver, Traffic } from '../../devices/receiver.js';
+import { Board } from '../../loop/device-state.js';
+import type { Command } from '../../loop/command.js';
+import { linkEvent } from '../../loop/link-events.js';
+import type { SlotTiming, TestbedEvent } from '../../loop/result.js';
+import { entryOf } from '../../core/maths/collections.js';
+import type { Pointing } from '../../core/beams/pointing.js';
+import type { Reading, Truth } from '../../core/observations/observation.js';
+import type { Layout } from '../../site/layout.js';
+import type { Entry } from './format.js';
+
+/** Between two slots. More than this many are dropped. */
+const MAX_INTERLUDE = 10_000;
+
+/** What one station was asked about one user, and answered in time. */
+export interface Answers {
+  readonly listens: MeasuredReport[];
+  ranging?: MeasuredReport;
+  pointing?: Pointing;
+}
+
+export interface RecordedSlot {
+  readonly slot: number;
+  readonly timeS: number;
+  /** When slot 0 was due, in the recording's own time. */
+  readonly originS: number;
+  /** What happened since the last slot was fused. */
+  readonly commands: readonly { command: Command; timeS: number }[];
+  readonly events: readonly TestbedEvent[];
+  readonly unsolicited: readonly Reading[];
+  /** By station, then user. */
+  readonly answers: Map<string, Map<string, Answers>>;
+  readonly truth: Map<string, Truth>;
+  readonly offline: Set<string>;
+  links: readonly LinkHealth[];
+  timing: SlotTiming;
+  /** From its due time to its fusion; absent until then. */
+  lagS?: number;
+}
+
+export class Playback {
+  private readonly board: Board;
+  private readonly receivers: Map<string, Receiver>;
+  /** Counts the markers so far. A live slot uses no reply that crossed one, so neither does this. */
+  private phase = 0;
+  private readonly askedInPhase = new Map<Receiver, number>();
+  private current?: RecordedSlot;
+  private commands: RecordedSlot['commands'][number][] = [];
+  private events: TestbedEvent[] = [];
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly rateHz: number,
+    receivers: readonly Receiver[],
+  ) {
+    this.board = new Board(receivers);
+    this.receivers = new Map(receivers.map((receiver) => [receiver.device.name, receiver]));
+  }
+
+  /** Returns the slot that this entry ends, if it ends one. */
+  take(entry: Entry): RecordedSlot | undefined {
+    if ('device' in entry) {
+      this.pass(entry);
+    } else if ('slot' in entry) {
+      const ended = this.end();
+      this.begin(entry);
+      return ended;
+    } else if ('fuse' in entry) {
+      this.phase++;
+      const { current } = this;
+      if (current?.slot !== entry.fuse) return this.end();
+      current.lagS = entry.t - current.originS - current.timeS;
+      current.timing = { ...current.timing, cut: entry.cut };
+    } else if (this.commands.length < MAX_INTERLUDE) {
+      this.commands.push({ command: entry.command, timeS: entry.time_s });
+    }
+    return undefined;
+  }
+
+  /** Ends the present slot. One that never reached its fusion, as after a crash, is dropped. */
+  end(): RecordedSlot | undefined {
+    const { current, board, layout } = this;
+    this.current = undefined;
+    if (current?.lagS === undefined) return undefined;
+    current.links = board.links();
+    for (const station of layout.stations) {
+      if (!board.online(station)) current.offline.add(station.id);
+      for (const user of layout.users)
+        answersOf(current, station.id, user.id).pointing = board.pointing(station, user);
+    }
+    return current;
+  }
+
+  private begin({ t, slot, due, missed }: Extract<Entry, { slot: number }>): void {
+    this.phase++;
+    const timeS = slot / this.rateHz;
+    this.current = {
+      slot,
+      timeS,
+      originS: due - timeS,
+      commands: this.commands,
+      events: this.events,
+      unsolicited: this.board.takeReadings({ slot, dueS: due, missed }, timeS),
+      answers: new Map(),
+      truth: new Map(),
+      offline: new Set(),
+      links: [],
+      timing: { missed, cut: false, jitterS: t - due },
+    };
+    this.commands = [];
+    this.events = [];
+  }
+
+  private pass(traffic: Traffic): void {
+    const receiver = this.receivers.get(traffic.device);
+    if (!receiver) return;
+    if ('tx' in traffic) this.askedInPhase.set(receiver, this.phase);
+    if ('link' in traffic && traffic.link === 'timeout') this.askedInPhase.delete(receiver);
+    for (const report of receiver.take(traffic)) {
+      this.board.note(receiver, report, traffic.t);
+      this.file(receiver, report);
+    }
+    const event =
+      'link' in traffic && linkEvent(traffic, this.current ? traffic.t - this.current.originS : 0);
+    if (!event) return;
+    this.board.forget(receiver);
+    if (this.events.length < MAX_INTERLUDE) this.events.push(event);
+  }
+
+  private file(receiver: Receiver, report: Report): void {
+    const { current } = this;
+    const askedIn = this.askedInPhase.get(receiver) ?? -1;
+    if (!current) return;
+    // Truth may come at any time in its slot, which is the last one or two phases.
+    if (report.kind === 'truth' && askedIn >= this.phase - (current.lagS === undefined ? 0 : 1)) {
+      current.truth.set(report.ue, report.truth);
+    }
+    const { station } = receiver.device;
+    if (
+      report.kind !== 'measured' ||
+      receiver.driver.freeRunning ||
+      askedIn !== this.phase ||
+      !station
+    )
+      return;
+    const answers = answersOf(current, station.id, report.ue);
+    if (!report.scan) answers.ranging = report;
+    else if (answers.listens.length < MAX_INTERLUDE) answers.listens.push(report);
+  }
+}
+
+export function answersOf({ answers }: RecordedSlot, station: string, ue: string): Answers {
+  return entryOf(
+    entryOf(answers, station, () => new Map<string, Answers>()),
+    ue,
+    () => ({ listens: [] }),
+  );
+}

@@ -1,0 +1,131 @@
+/** One row of a measurement table, checked against the site. */
+import { BeamlockError } from '../../core/errors.js';
+import { radians, type Vec2 } from '../../core/maths/geometry.js';
+import type { Timestamps } from '../../core/observations/observation.js';
+import { listens, type Layout, type Station } from '../../site/layout.js';
+import { BadCell, quoted } from './cells.js';
+import type { Columns, Row } from './sheet.js';
+
+const TICKS = ['t1', 't2', 't3', 't4'];
+const VALUES = ['beam', 'energy_dbm', ...TICKS, 'range_m', 'aoa_deg'];
+const TABLE_COLUMNS = [
+  'time_s',
+  'station',
+  'ue',
+  ...VALUES,
+  'true_x_m',
+  'true_y_m',
+  'true_range_m',
+  'true_aoa_deg',
+] as const;
+
+export interface TableRow {
+  readonly line: number;
+  readonly timeS: number;
+  readonly timeText?: string;
+  readonly station: string;
+  readonly ue: string;
+  readonly energy?: readonly [beam: number, dbm: number];
+  readonly timestamps?: Timestamps;
+  readonly rangeM?: number;
+  readonly aoaRad?: number;
+  readonly truePosition?: Vec2;
+  readonly trueRangeM?: number;
+  readonly trueAoaRad?: number;
+}
+
+export function tableColumns(
+  { stations, users }: Layout,
+  map: ReadonlyMap<string, string>,
+): Columns {
+  const stranger = [...map.keys()].find((ours) => !TABLE_COLUMNS.includes(ours));
+  if (stranger)
+    throw new BeamlockError(
+      'BAD_ARGUMENT',
+      `--map ${stranger}=...: our name comes first, one of ${TABLE_COLUMNS.join(', ')}`,
+    );
+  function check(present: readonly string[]): string | undefined {
+    const needed = [
+      ...(stations.length > 1 ? ['station'] : []),
+      ...(users.length > 1 ? ['ue'] : []),
+      ...[TICKS, ['beam', 'energy_dbm'], ['true_x_m', 'true_y_m']]
+        .filter((group) => group.some((name) => present.includes(name)))
+        .flat(),
+    ];
+    const missing = needed.find((name) => !present.includes(name));
+    if (missing) return `the column ${missing} is missing; name yours with --map ${missing}=COLUMN`;
+    return VALUES.some((name) => present.includes(name))
+      ? undefined
+      : `no column holds a measurement; name one of ${VALUES.join(', ')} with --map`;
+  }
+  return { known: TABLE_COLUMNS, map, check };
+}
+
+export function tableRow(row: Row, layout: Layout): TableRow {
+  const { timeS, timeText } = row.time('time_s');
+  const station = named(row, 'station', layout.stations);
+  const [x, y] = [row.number('true_x_m'), row.number('true_y_m')];
+  const angle = (column: string): number | undefined => {
+    const angleDeg = row.number(column);
+    return angleDeg && radians(angleDeg);
+  };
+  return {
+    line: row.line,
+    timeS,
+    timeText,
+    station: station.id,
+    ue: named(row, 'ue', layout.users).id,
+    energy: energyOf(row, station),
+    timestamps: timestampsOf(row, station),
+    rangeM: row.number('range_m'),
+    aoaRad: angle('aoa_deg'),
+    truePosition: x === undefined || y === undefined ? undefined : { x, y },
+    trueRangeM: row.number('true_range_m'),
+    trueAoaRad: angle('true_aoa_deg'),
+  };
+}
+
+/** Letter case and a spreadsheet's `12.0` for `12` are forgiven, where that leaves one candidate. */
+function named<T extends { id: string }>(row: Row, column: string, all: readonly T[]): T {
+  const text = row.text(column);
+  const exact = all.find(({ id }) => id === text);
+  if (exact) return exact;
+  const folded = text.toLowerCase().replace(/^(\d+)[.,]0+$/, '$1');
+  const [only, other] = text ? all.filter(({ id }) => id.toLowerCase() === folded) : all;
+  if (only && !other) return only;
+  throw new BadCell(
+    `${column} ${quoted(text)} is not in the site, which has ${all.map(({ id }) => id).join(', ')}`,
+  );
+}
+
+function energyOf(row: Row, station: Station): TableRow['energy'] {
+  const [beam, dbm] = [row.number('beam'), row.number('energy_dbm')];
+  if (dbm === undefined) return undefined;
+  if (beam === undefined) throw new BadCell('energy_dbm has no beam');
+  if (!listens(station))
+    throw new BadCell(
+      `${station.id} gives beams; add "array: { beams: N }" to it in the site`,
+      true,
+    );
+  if (!Number.isInteger(beam) || beam < 1 || beam > station.array.beams) {
+    // Beam 0 shows that the whole file counts from 0, so every other row would be misread.
+    throw new BadCell(
+      `beam ${beam} is not one of ${station.id}'s, which count from 1 to ${station.array.beams}`,
+      beam === 0,
+    );
+  }
+  return [beam, dbm];
+}
+
+function timestampsOf(row: Row, station: Station): Timestamps | undefined {
+  const [t1, t2, t3, t4] = TICKS.map((column) => row.counter(column));
+  if ((t1 ?? t2 ?? t3 ?? t4) === undefined) return undefined;
+  if (t1 === undefined || t2 === undefined || t3 === undefined || t4 === undefined)
+    throw new BadCell('has only some of t1 to t4');
+  if (!station.radio)
+    throw new BadCell(
+      `${station.id} gives timestamps; add "radio: { tick_s: S, counter_bits: N }" to it in the site`,
+      true,
+    );
+  return [t1, t2, t3, t4];
+}

@@ -1,0 +1,81 @@
+/** The highest slot rate that the baud rates allow, were the devices and the host instant. */
+import { beamlockDriver } from '../../devices/drivers/beamlock/beamlock.js';
+import { wireTimeS } from '../../devices/links/open.js';
+import { beamWindow } from '../../core/beams/lens.js';
+import { MAX_SEQUENCE } from '../../devices/protocol/frame.js';
+import { encodeReply, type Reply } from '../../devices/protocol/replies.js';
+import { encodeRequest, type Request } from '../../devices/protocol/requests.js';
+import { devicesOf, type Device } from '../../site/devices.js';
+import type { Site } from '../../site/schema.js';
+import { MIN_WIDTH } from '../../core/tracking/adaptive/window.js';
+import { MEASURING_SHARE } from './live-stations.js';
+
+export interface WireRate {
+  readonly rateHz: number;
+  readonly station: string;
+}
+
+/** Of the slowest station. Undefined if no device is asked in every slot. */
+export function wireRate(site: Site): WireRate | undefined {
+  const width = site.tracker === 'adaptive' ? MIN_WIDTH : site.tracking.support_beams;
+  const polled = devicesOf(site).filter(({ driver }) => driver === 'beamlock');
+  const rates = site.stations.map(({ id }) => {
+    const times = polled
+      .filter(({ station }) => station?.id === id)
+      .map((device) => wireTimes(device, width));
+    const total = (part: 'measuringS' | 'steeringS'): number =>
+      times.reduce((sum, each) => sum + each[part], 0);
+    return {
+      station: id,
+      rateHz: Math.min(
+        MEASURING_SHARE / total('measuringS'),
+        1 / (total('measuringS') + total('steeringS')),
+      ),
+    };
+  });
+  return rates
+    .filter(({ rateHz }) => Number.isFinite(rateHz))
+    .sort((a, b) => a.rateHz - b.rateHz)[0];
+}
+
+/** A station's exchanges follow one another: listen, steer, range, and steer again after fusion. */
+function wireTimes(
+  { roles, station, users, baud = beamlockDriver.baud }: Device,
+  width: number,
+): { measuringS: number; steeringS: number } {
+  const timeS = (request: Request, reply: Reply): number =>
+    wireTimeS(
+      `${encodeRequest(MAX_SEQUENCE, request)}\n${encodeReply(MAX_SEQUENCE, reply)}\n`.length,
+      baud,
+    );
+  const array = roles.includes('array') ? station?.array : undefined;
+  const radio = roles.includes('radio') ? station?.radio : undefined;
+  let [measuringS, steeringS] = [0, 0];
+  for (const { id: ue, chain } of users) {
+    if (array) {
+      const beams = beamWindow(array.beams, array.beams >> 1, width);
+      const steerS = timeS({ word: 'STEER', chain, beam: array.beams }, { word: 'OK' });
+      const energy: Reply = {
+        word: 'ENERGY',
+        pilots: beams.length,
+        energiesDbm: beams.map(() => -99.99),
+      };
+      measuringS += timeS({ word: 'LISTEN', ue, chains: 1, beams }, energy) + steerS;
+      steeringS += steerS;
+    }
+    if (radio) {
+      const tick = BigInt.asUintN(radio.bits, -1n);
+      measuringS += timeS(
+        { word: 'RANGE', ue, chain },
+        { word: 'TIMES', ticks: [tick, tick, tick, tick] },
+      );
+    }
+  }
+  return { measuringS, steeringS };
+}
+
+export function rateWarning(site: Site): string | undefined {
+  const limit = wireRate(site);
+  if (!limit || site.rate_hz <= limit.rateHz) return undefined;
+  return `${site.rate_hz} slots a second is more than the ${Math.floor(limit.rateHz)} that ${limit.station}'s baud rates allow; lower the rate or raise baud`;
+}

@@ -1,0 +1,75 @@
+/** What one slot, or one time of a table, gives. */
+import type { LinkHealth } from '../devices/receiver.js';
+import type { Pointing } from '../core/beams/pointing.js';
+import type { Observation, Scan, Truth } from '../core/observations/observation.js';
+import type { Estimate } from '../core/tracking/tracker.js';
+
+/**
+ * `locked`: its own measurement is in the estimate. `guided`: it follows the others' fixes.
+ * `manual`: it is held by hand. `offline`: one of its devices is down.
+ */
+export type StationState = 'locked' | 'guided' | 'searching' | 'manual' | 'offline';
+
+/** One station and one user. */
+export interface StationReport {
+  readonly station: string;
+  readonly state: StationState;
+  readonly pilots: number;
+  /** The energies that the tracker asked for and got. */
+  readonly scan?: Scan;
+  /** The tracker's angle of arrival for the slot's time: after fusion, where there is any. */
+  readonly aoaRad?: number;
+  /** Where the front end last confirmed that it points. */
+  readonly pointing?: Pointing;
+  /** From the slot's time until its steering takes effect. */
+  readonly leadS: number;
+}
+
+export interface UserReport {
+  readonly ue: string;
+  readonly estimate: Estimate;
+  readonly serving?: string;
+  /** In the order of the site file. */
+  readonly stations: readonly StationReport[];
+}
+
+export interface TestbedEvent {
+  /** On the same scale as slots' times. */
+  readonly timeS: number;
+  readonly kind:
+    'acquired' | 'lost' | 'handover' | 'command' | 'mark' | 'link' | 'output' | 'warning';
+  /** Whether somebody should look. */
+  readonly trouble: boolean;
+  readonly message: string;
+  readonly station?: string;
+  readonly ue?: string;
+}
+
+/** What an output tells the operator: a failure, or the recovery from it. */
+export type Notice = Pick<TestbedEvent, 'trouble' | 'message'>;
+
+export interface SlotTiming {
+  /** Slots skipped just before this one. */
+  readonly missed: number;
+  /** Whether the deadline ended the measuring. */
+  readonly cut: boolean;
+  /** From when the slot was due to its start. */
+  readonly jitterS: number;
+  /** From its start to the last steering acknowledged. Absent in replay, or if one never was. */
+  readonly latencyS?: number;
+}
+
+export interface SlotReport {
+  readonly slot: number;
+  readonly timeS: number;
+  /** A table's own spelling of a numeric time. */
+  readonly timeText?: string;
+  readonly observations: readonly Observation[];
+  readonly users: readonly UserReport[];
+  readonly events: readonly TestbedEvent[];
+  /** By user. */
+  readonly truth: ReadonlyMap<string, Truth>;
+  /** These two are absent for tables and experiments. */
+  readonly timing?: SlotTiming;
+  readonly links?: readonly Readonly<LinkHealth>[];
+}

@@ -1,0 +1,90 @@
+/** Slots, sites and events as the API shows them: snake_case, degrees, and units in names. */
+import { linkFigures } from '../../devices/receiver.js';
+import type { TestbedEvent } from '../../loop/result.js';
+import { degrees, type Vec2 } from '../../core/maths/geometry.js';
+import { ellipse } from '../../core/maths/symmetric.js';
+import type { Slot } from '../../analysis/metrics/score.js';
+import type { Layout } from '../../site/layout.js';
+import type { Site } from '../../site/schema.js';
+import { stationFixes } from '../../core/tracking/paper/phases.js';
+import type { Pair, SlotState, State, UserState } from './page/state.js';
+
+const SHOWN_EVENTS = 50;
+
+const pair = (vector?: Vec2): Pair | undefined => vector && [vector.x, vector.y];
+const inDegrees = (angleRad?: number): number | undefined => angleRad && degrees(angleRad);
+
+export function describeSite({ stations }: Layout, { mock }: Site): State['site'] {
+  return {
+    stations: stations.map(({ id, position: { x, y }, orientationRad, array }) => ({
+      id,
+      position_m: [x, y],
+      orientation_deg: degrees(orientationRad),
+      beams: array?.beams,
+      noise_floor_dbm: array?.noiseFloorDbm,
+    })),
+    obstacles_m: mock.obstacles_m,
+  };
+}
+
+export function addEvent(
+  events: State['events'],
+  { timeS, kind, trouble, message }: TestbedEvent,
+): void {
+  if (events.push({ time_s: timeS, kind, trouble, message }) > SHOWN_EVENTS) events.shift();
+}
+
+export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState {
+  if (!slot) return { users: [], links: [] };
+  const users = layout.users.flatMap((user, i): UserState[] => {
+    const report = slot.users[i];
+    if (!report) return [];
+    const { ue, estimate, serving } = report;
+    const observations = slot.observations.filter((each) => each.ue === ue);
+    const fixes = stationFixes(layout, user, observations);
+    const spread = estimate.covariance && ellipse(estimate.covariance);
+    const score = slot.scores.get(ue);
+    const stations = report.stations.map(({ station, state, pilots, pointing, scan }) => {
+      const seen = observations.findLast((each) => each.station === station);
+      return {
+        station,
+        state,
+        pilots,
+        pointing_deg: inDegrees(pointing?.angleRad),
+        aoa_deg: inDegrees(seen?.aoaRad),
+        range_m: seen?.rangeM,
+        fix_m: pair(fixes.find((fix) => fix.station.id === station)?.position),
+        snr_db: seen?.snrDb,
+        deafness_pct: score?.stations.get(station)?.deafnessPct,
+        energies_dbm: scan && Object.fromEntries(scan),
+      };
+    });
+    return [
+      {
+        ue,
+        serving,
+        position_m: pair(estimate.position),
+        ellipse: spread && {
+          major_m: spread.major,
+          minor_m: spread.minor,
+          angle_deg: degrees(spread.angleRad),
+        },
+        true_position_m: pair(slot.truth.get(ue)?.position),
+        error_m: score?.errorM,
+        stations,
+      },
+    ];
+  });
+  const links = (slot.links ?? []).map((link) => {
+    const { device, problem } = link;
+    return { device, problem, ...linkFigures(link) };
+  });
+  const latencyS = slot.timing?.latencyS;
+  return {
+    slot: slot.slot,
+    time_s: slot.timeS,
+    latency_ms: latencyS && 1000 * latencyS,
+    users,
+    links,
+  };
+}

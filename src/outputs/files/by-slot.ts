@@ -1,0 +1,15 @@
+import type { Outcome } from '../../analysis/experiment/totals.js';
+import { cell } from './csv.js';
+
+/** An experiment's by-slot.csv. */
+export function bySlotCsv(outcomes: readonly Outcome[]): string {
+  const rows = outcomes.flatMap((outcome) =>
+    outcome
+      .bySlot()
+      .map(
+        ({ slot, station, deafnessPct, successPct, pilots }) =>
+          `${outcome.tracker},${slot},${station},${cell(deafnessPct, 3)},${cell(successPct, 3)},${cell(pilots, 3)}\n`,
+      ),
+  );
+  return `tracker,slot,station,deafness_pct,success_pct,pilots\n${rows.join('')}`;
+}

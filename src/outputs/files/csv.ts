@@ -1,0 +1,48 @@
+/** The rows of track.csv and observations.csv. Names are plain by the site's rules, so none is quoted. */
+import type { SlotReport } from '../../loop/result.js';
+import { degrees } from '../../core/maths/geometry.js';
+import { decimal } from '../../devices/protocol/words.js';
+
+export const TRACK_HEADER =
+  'time_s,ue,x_m,y_m,vx_m_s,vy_m_s,sigma_x_m,sigma_y_m,correlation,stations,serving,slot\n';
+export const OBSERVATIONS_HEADER =
+  'time_s,station,ue,aoa_deg,range_m,aoa_sigma_deg,beam,energy_dbm,drift_ppm\n';
+
+export function cell(value: number | undefined, decimals = 6): string {
+  return value === undefined ? '' : decimal(value, decimals);
+}
+
+export function angleCell(angleRad: number | undefined): string {
+  return angleRad === undefined ? '' : cell(degrees(angleRad));
+}
+
+export function trackRows({ slot, timeS, timeText = cell(timeS), users }: SlotReport): string {
+  let rows = '';
+  for (const { ue, serving = '', estimate } of users) {
+    const { position, velocity, covariance: c, stations } = estimate;
+    if (!position) continue;
+    const spread = c
+      ? `${cell(Math.sqrt(c.xx))},${cell(Math.sqrt(c.yy))},${cell(c.xy / Math.sqrt(c.xx * c.yy), 4)}`
+      : ',,';
+    rows += `${timeText},${ue},${cell(position.x)},${cell(position.y)},${cell(velocity?.x, 4)},${cell(velocity?.y, 4)},${spread},${stations.length},${serving},${slot}\n`;
+  }
+  return rows;
+}
+
+export function observationRows({ timeText, observations }: SlotReport): string {
+  let rows = '';
+  for (const {
+    timeS,
+    station,
+    ue,
+    aoaRad,
+    rangeM,
+    aoaSigmaRad,
+    beam,
+    energyDbm,
+    driftPpm,
+  } of observations) {
+    rows += `${timeText ?? cell(timeS)},${station},${ue},${angleCell(aoaRad)},${cell(rangeM)},${angleCell(aoaSigmaRad)},${beam ?? ''},${cell(energyDbm, 2)},${cell(driftPpm, 3)}\n`;
+  }
+  return rows;
+}

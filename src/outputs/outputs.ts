@@ -1,0 +1,158 @@
+/** Everything that is made of the slots of a run or a replay: scores, files, InfluxDB and the summary. */
+import { dirname, join, resolve } from 'node:path';
+import { Subject } from 'rxjs';
+import { linkFigures } from '../devices/receiver.js';
+import { InfluxSink, type InfluxStatus } from './influx/sink.js';
+import type { InfluxTarget } from './influx/target.js';
+import type { Pipeline } from '../loop/pipeline.js';
+import type { Notice, SlotReport } from '../loop/result.js';
+import { Notes } from '../analysis/metrics/notes.js';
+import { scoreSlot, type Slot } from '../analysis/metrics/score.js';
+import { Tally, type Figures } from '../analysis/metrics/summary.js';
+import { OBSERVATIONS_HEADER, observationRows, TRACK_HEADER, trackRows } from './files/csv.js';
+import { FileWriter } from './files/file-writer.js';
+import { createFolder, summaryText, writeWhole } from './files/folder.js';
+import { runReport } from './html/reports.js';
+import { Trail } from './html/trail.js';
+import type { Site } from '../site/schema.js';
+
+/** What summary.json holds. */
+export interface Summary extends Figures {
+  version: 1;
+  run: string;
+  tracker: string;
+  source: 'devices' | 'mocks' | 'recording' | 'table';
+  /** Of the mock world. */
+  seed?: number;
+  /** A replay's lines that could not be used. */
+  skipped_rows?: number;
+  /** Of the beams that a tracker wanted from another's recording, the share that it lacks. */
+  unrecorded_beams_pct?: number;
+  unrecorded_beams?: number;
+  unrecorded_ranges?: number;
+  links?: Record<string, Record<string, number | boolean>>;
+  influx?: InfluxStatus;
+  /** Files that could not be written whole. */
+  failed_files?: string[];
+  notes: string[];
+}
+
+export interface ResultsOptions {
+  readonly run: string;
+  readonly source: Summary['source'];
+  readonly site: Site;
+  /** Without a folder, no files are written. */
+  readonly folder?: string;
+  readonly influx?: InfluxTarget;
+  /** The Unix time of `time_s` 0, given the first slot's time. */
+  readonly epochMs: (firstTimeS: number) => number;
+}
+
+export class Results {
+  readonly notices$ = new Subject<Notice>();
+  readonly tally: Tally;
+  private readonly notes: Notes;
+  private readonly trail = new Trail();
+  private readonly files: FileWriter[] = [];
+  private readonly track?: FileWriter;
+  private readonly observations?: FileWriter;
+  private influx?: InfluxSink;
+  private last?: Slot;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly options: ResultsOptions,
+  ) {
+    this.tally = new Tally(pipeline.layout);
+    this.notes = new Notes(pipeline.definition);
+    if (options.folder !== undefined) createFolder(options.folder);
+    this.track = this.openFile('track.csv', TRACK_HEADER);
+    this.observations = this.openFile('observations.csv', OBSERVATIONS_HEADER);
+  }
+
+  get influxStatus(): InfluxStatus | undefined {
+    return this.influx?.status();
+  }
+
+  openFile(name: string, firstLine = ''): FileWriter | undefined {
+    const { folder } = this.options;
+    if (folder === undefined) return undefined;
+    const file = new FileWriter(join(folder, name), ({ message }) =>
+      this.notices$.next({ trouble: true, message }),
+    );
+    file.write(firstLine);
+    this.files.push(file);
+    return file;
+  }
+
+  add(report: SlotReport): Slot {
+    if (!this.last) this.openInflux(report.timeS);
+    const slot = (this.last = scoreSlot(this.pipeline.layout, report));
+    this.tally.add(slot);
+    this.notes.add(slot);
+    this.trail.add(slot);
+    this.track?.write(trackRows(slot));
+    this.observations?.write(observationRows(slot));
+    this.influx?.write(slot);
+    return slot;
+  }
+
+  /** For a source that can outrun the disk or the database. */
+  async ready(): Promise<void> {
+    await Promise.all([...this.files.map((file) => file.ready()), this.influx?.ready()]);
+  }
+
+  async close(extra: Partial<Summary> = {}): Promise<Summary> {
+    await Promise.all([...this.files.map((file) => file.close()), this.influx?.close()]);
+    const { run, source, site, folder } = this.options;
+    const figures = this.tally.figures();
+    const failed = this.files.filter(({ failure }) => failure);
+    const links = this.last?.links?.map((link) => [link.device, linkFigures(link)] as const);
+    const summary: Summary = {
+      version: 1,
+      run,
+      tracker: this.pipeline.definition.name,
+      source,
+      seed: source === 'mocks' ? site.mock.seed : undefined,
+      ...figures,
+      ...extra,
+      links: links && Object.fromEntries(links),
+      influx: this.influxStatus,
+      failed_files: failed.length ? failed.map(({ path }) => path) : undefined,
+      notes: [
+        ...this.notes.list(figures),
+        ...(extra.notes ?? []),
+        ...failed.map(({ failure }) => failure?.message ?? ''),
+      ],
+    };
+    if (folder !== undefined) {
+      this.save(
+        summary,
+        join(folder, 'report.html'),
+        runReport(`Run ${run}`, summary, site, this.trail, this.tally.errorsM),
+      );
+      this.save(summary, join(folder, 'summary.json'), summaryText(summary));
+    }
+    return summary;
+  }
+
+  /** On a full disk the summary must still reach the caller. */
+  private save(summary: Summary, path: string, text: string): void {
+    try {
+      writeWhole(path, text);
+    } catch {
+      summary.failed_files = [...(summary.failed_files ?? []), path];
+    }
+  }
+
+  private openInflux(firstTimeS: number): void {
+    const { influx, run, epochMs, folder = join('runs', run) } = this.options;
+    if (!influx) return;
+    this.influx = new InfluxSink(
+      influx,
+      { run, epochMs: epochMs(firstTimeS) },
+      join(dirname(resolve(folder)), '.influx-spool'),
+    );
+    this.influx.notices$.subscribe((notice) => this.notices$.next(notice));
+  }
+}

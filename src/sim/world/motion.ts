@@ -1,0 +1,134 @@
+/** Where a mock user is at any time. */
+import {
+  advance,
+  direction,
+  distance,
+  difference,
+  radians,
+  wrapAngle,
+  type Vec2,
+} from '../../core/maths/geometry.js';
+import { Random } from '../../core/maths/random.js';
+import type { MotionSettings } from '../../site/mock-schema.js';
+
+export type Motion = (timeS: number) => Vec2;
+
+export interface PathPoint extends Vec2 {
+  readonly timeS: number;
+}
+
+export interface Disc {
+  readonly centre: Vec2;
+  readonly radiusM: number;
+}
+
+type Settings<Kind> = Extract<MotionSettings, { kind: Kind }>;
+
+export const vector = ([x, y]: readonly [number, number, ...unknown[]]): Vec2 => ({ x, y });
+
+export function linear({ start_m, heading_deg, speed_m_s }: Settings<'linear'>): Motion {
+  return (timeS) => advance(vector(start_m), direction(radians(heading_deg)), speed_m_s * timeS);
+}
+
+/** Straight lines between timed points. Before the first and after the last, the user stands. */
+export function along(points: readonly PathPoint[]): Motion {
+  return (timeS) => {
+    let [low, high] = [0, points.length - 1];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if ((points[middle] as PathPoint).timeS <= timeS) low = middle;
+      else high = middle;
+    }
+    const [from, to] = [points[low], points[high]] as [PathPoint, PathPoint];
+    if (timeS >= to.timeS) return { x: to.x, y: to.y };
+    return advance(
+      from,
+      difference(to, from),
+      Math.max(0, (timeS - from.timeS) / (to.timeS - from.timeS)),
+    );
+  };
+}
+
+const POINTS_PER_WAVE = 1000;
+
+/** At a constant speed along the curve. */
+export function sinusoid(settings: Settings<'sinusoid'>): Motion {
+  const { start_m, heading_deg, speed_m_s, amplitude_m, wavelength_m } = settings;
+  const forward = direction(radians(heading_deg));
+  const left = { x: -forward.y, y: forward.x };
+  const wave = Array.from({ length: POINTS_PER_WAVE + 1 }, (_, i): Stop => {
+    const phase = i / POINTS_PER_WAVE;
+    const onAxis = advance(vector(start_m), forward, phase * wavelength_m);
+    return { place: advance(onAxis, left, amplitude_m * Math.sin(2 * Math.PI * phase)), waitS: 0 };
+  });
+  const { motion, durationS } = visit(wave, speed_m_s);
+  return (timeS) => {
+    const waves = Math.floor(timeS / durationS);
+    return advance(motion(timeS - waves * durationS), forward, waves * wavelength_m);
+  };
+}
+
+export function waypoints({ points_m, speed_m_s, loop }: Settings<'waypoints'>): Motion {
+  const stops = points_m.map((point): Stop => ({ place: vector(point), waitS: point[2] ?? 0 }));
+  const home = stops.slice(0, 1).map(({ place }) => ({ place, waitS: 0 }));
+  const { motion, durationS } = visit(loop ? [...stops, ...home] : stops, speed_m_s);
+  return loop && durationS > 0 ? (timeS) => motion(timeS % durationS) : motion;
+}
+
+interface Stop {
+  readonly place: Vec2;
+  readonly waitS: number;
+}
+
+function visit(stops: readonly Stop[], speedMS: number): { motion: Motion; durationS: number } {
+  const points: PathPoint[] = [];
+  let timeS = 0;
+  for (const { place, waitS } of stops) {
+    timeS += distance(points.at(-1) ?? place, place) / speedMS;
+    points.push({ ...place, timeS });
+    if (waitS > 0) points.push({ ...place, timeS: (timeS += waitS) });
+  }
+  return { motion: along(points), durationS: timeS };
+}
+
+const STRIDE_S = 0.5;
+const WANDER_RAD = 0.3;
+
+/** An endless, smooth random walk that turns back near the edge of a disc. */
+export function walk({ centre, radiusM }: Disc, speedMS: number, seed: string): Motion {
+  // Three strides must fit inside the radius, for the user to turn round in.
+  const strideM = Math.min(speedMS * STRIDE_S, radiusM / 6);
+  function* strides(): Generator<[Vec2, Vec2, Vec2], never> {
+    const random = new Random(seed);
+    let headingRad = random.uniform(-Math.PI, Math.PI);
+    let last = advance(
+      centre,
+      direction(random.uniform(-Math.PI, Math.PI)),
+      random.uniform(0, radiusM / 2),
+    );
+    let beforeLast = advance(last, direction(headingRad), -strideM);
+    for (;;) {
+      const home = difference(centre, last);
+      const nearEdge = distance(centre, last) > radiusM - 3 * strideM;
+      const turnRad = nearEdge ? 0.3 * wrapAngle(Math.atan2(home.y, home.x) - headingRad) : 0;
+      headingRad += turnRad + WANDER_RAD * random.normal();
+      const next = advance(last, direction(headingRad), strideM);
+      yield [beforeLast, last, next];
+      [beforeLast, last] = [last, next];
+    }
+  }
+
+  let source = strides();
+  let corners = source.next().value;
+  let index = 0;
+  return (timeS) => {
+    const progress = (timeS * speedMS) / strideM;
+    // Only the present stride is kept, so going back in time starts over.
+    if (Math.floor(progress) < index) [source, index] = [strides(), -1];
+    for (; index < Math.floor(progress); index++) corners = source.next().value;
+    // A quadratic B-spline through the corners.
+    const [a, b, c] = corners;
+    const u = progress - index;
+    return advance(advance(b, difference(a, b), (1 - u) ** 2 / 2), difference(c, b), u ** 2 / 2);
+  };
+}

@@ -1,0 +1,85 @@
+/** What the mock world is made from: the site, and its users' paths. */
+import { advance, centroid, direction, distance } from '../../core/maths/geometry.js';
+import { Random } from '../../core/maths/random.js';
+import { layoutOf, type Layout } from '../../site/layout.js';
+import type { MotionSettings } from '../../site/mock-schema.js';
+import type { Site } from '../../site/schema.js';
+import { readPath } from '../../logs/tables/path.js';
+import {
+  along,
+  linear,
+  sinusoid,
+  vector,
+  walk,
+  waypoints,
+  type Disc,
+  type Motion,
+} from './motion.js';
+
+export interface Scenario {
+  readonly site: Site;
+  /** The site as it really is, which no calibration has touched. */
+  readonly layout: Layout;
+  /** By user. */
+  motions(seed: string): Map<string, Motion>;
+  /** Of the longest path file, if there is one. */
+  readonly durationS?: number;
+}
+
+const DEFAULT_MOTION: MotionSettings = { kind: 'walk', speed_m_s: 1.4 };
+/** How far in front of a lone station the user walks. */
+const LONE_DISTANCE_M = 10;
+
+export async function loadScenario(site: Site): Promise<Scenario> {
+  const layout = layoutOf(site);
+  const makers = new Map<string, (seed: string) => Motion>();
+  let durationS: number | undefined;
+  for (const { id } of site.ues) {
+    const settings = site.mock.motions[id] ?? DEFAULT_MOTION;
+    if (settings.kind === 'walk') {
+      const { centre, radiusM } = areaInView(layout);
+      const disc = {
+        centre: settings.centre_m ? vector(settings.centre_m) : centre,
+        radiusM: settings.radius_m ?? radiusM,
+      };
+      makers.set(id, (seed) => walk(disc, settings.speed_m_s, `${seed}/walk/${id}`));
+    } else if (settings.kind === 'path') {
+      const points = await readPath(settings.file);
+      const startS = points[0]?.timeS ?? 0;
+      const motion = along(points);
+      durationS = Math.max(durationS ?? 0, (points.at(-1)?.timeS ?? 0) - startS);
+      makers.set(id, () => (timeS) => motion(startS + timeS));
+    } else {
+      const motion =
+        settings.kind === 'linear'
+          ? linear(settings)
+          : settings.kind === 'sinusoid'
+            ? sinusoid(settings)
+            : waypoints(settings);
+      makers.set(id, () => motion);
+    }
+  }
+
+  function motions(seed: string): Map<string, Motion> {
+    const random = new Random(seed, 'shift');
+    const shift = { x: random.uniform(-1, 1), y: random.uniform(-1, 1) };
+    return new Map(
+      [...makers].map(([id, make]) => {
+        const motion = make(seed);
+        return [id, (timeS) => advance(motion(timeS), shift, site.mock.shift_m)];
+      }),
+    );
+  }
+  return { site, layout, motions, durationS };
+}
+
+/** A disc in front of the arrays, or among the stations where there are none. */
+function areaInView({ stations }: Layout): Disc {
+  const middle = centroid(stations.map(({ position }) => position));
+  const spreadM = Math.max(...stations.map(({ position }) => distance(position, middle)));
+  const reachM = spreadM > 1 ? 0.75 * spreadM : LONE_DISTANCE_M;
+  const ahead = stations.flatMap(({ array, position, orientationRad }) =>
+    array ? [advance(position, direction(orientationRad), reachM)] : [],
+  );
+  return { centre: ahead.length ? centroid(ahead) : middle, radiusM: 0.4 * reachM };
+}

@@ -1,0 +1,140 @@
+import { expect } from 'chai';
+import {
+  aoaOf,
+  degrees,
+  distance,
+  locate,
+  radians,
+  wrapAngle,
+} from '../../src/core/maths/geometry.js';
+import {
+  allBeams,
+  beamAmplitude,
+  beamAngle,
+  beamWindow,
+  fractionalBeam,
+  nearestBeam,
+} from '../../src/core/beams/lens.js';
+import { absorptionDbPerKm, LIGHT_M_S } from '../../src/core/maths/propagation.js';
+import { Random } from '../../src/core/maths/random.js';
+import { Moments } from '../../src/core/maths/statistics.js';
+import { beamEnergiesDbm } from '../../src/sim/world/channel.js';
+import { stamp } from '../../src/sim/world/crystal.js';
+import { strongest } from '../../src/core/beams/pointing.js';
+import { angleBetweenBeams } from '../../src/core/beams/between-beams.js';
+import { DriftEstimator, twoWayRangeM } from '../../src/core/observations/two-way.js';
+import { predictAngle } from '../../src/core/tracking/paper/lone.js';
+import { fc, forAll } from '../support/property.js';
+
+const within = (min, max) => fc.double({ min, max, noNaN: true });
+
+describe('geometry and beams', () => {
+  it('counts the angle of arrival clockwise from boresight', () => {
+    expect(
+      degrees(aoaOf({ position: { x: 0, y: 0 }, orientationRad: radians(90) }, { x: 1, y: 1 })),
+    ).to.be.closeTo(45, 1e-9);
+    expect(degrees(wrapAngle(radians(359 - 1)))).to.be.closeTo(-2, 1e-9);
+  });
+
+  it('finds a point again from its angle and range', () => {
+    const point = fc.record({ x: within(-99, 99), y: within(-99, 99) });
+    forAll(point, within(-9, 9), point, (position, orientationRad, user) => {
+      const pose = { position, orientationRad };
+      expect(distance(locate(pose, aoaOf(pose, user), distance(position, user)), user)).to.be.below(
+        1e-9,
+      );
+    });
+  });
+
+  it('numbers beams from 1, and wraps the support as the paper does', () => {
+    expect(beamAngle(4, 1)).to.equal(Math.asin(-3 / 4));
+    expect(allBeams(256).map((beam) => nearestBeam(256, beamAngle(256, beam)))).to.deep.equal(
+      allBeams(256),
+    );
+    expect(beamWindow(256, 1, 4)).to.deep.equal([255, 256, 1, 2]);
+  });
+
+  it('conserves energy over the beams', () => {
+    forAll(within(0.5, 64.5), (source) => {
+      expect(
+        allBeams(64).reduce((sum, beam) => sum + beamAmplitude(64, source - beam) ** 2, 0),
+      ).to.be.closeTo(1, 1e-6);
+    });
+  });
+
+  it('gives the reference absorption and the reference angle prediction', () => {
+    for (const [ghz, dbKm] of [
+      [275, 1.6885],
+      [300, 2.5306],
+      [325, 45.9173],
+      [380, 373.6061],
+    ]) {
+      expect(absorptionDbPerKm(ghz * 1e9, 296, 101325, 50)).to.be.closeTo(dbKm, 1e-3);
+    }
+    expect(predictAngle(-0.244978663127, -0.148889947609, -0.049958395722)).to.be.closeTo(
+      0.049958395722,
+      1e-9,
+    );
+    expect(predictAngle(0.1, 0.1, 0.3)).to.be.closeTo(0.4, 1e-12);
+  });
+
+  it('finds the angle between beams, with an honest variance', () => {
+    const array = { beams: 256, noiseFloorDbm: -98 };
+    const [random, errors, normalised] = [new Random(1), new Moments(), new Moments()];
+    for (let i = 0; i < 2000; i++) {
+      const aoaRad = random.uniform(-1, 1);
+      const beams = beamWindow(256, nearestBeam(256, aoaRad), 7);
+      const scan = new Map(
+        beamEnergiesDbm(array, [{ aoaRad, powerDbm: -101 }], beams, random).map((dbm, k) => [
+          beams[k],
+          dbm,
+        ]),
+      );
+      const fit = angleBetweenBeams(array, scan, strongest(scan));
+      errors.add(fractionalBeam(256, fit.aoaRad) - fractionalBeam(256, aoaRad));
+      normalised.add((fit.aoaRad - aoaRad) / fit.sigmaRad);
+    }
+    expect(errors.rms, 'in beams; the strongest beam alone gives 0.29').to.be.below(0.13);
+    expect(normalised.rms).to.be.within(0.8, 1.2);
+  });
+});
+
+describe('two-way ranging', () => {
+  const counter = { tickS: 15.65e-12, bits: 40 };
+  const exchange = (timeS, rangeM, rate, bits = 40) => {
+    const legS = rangeM / LIGHT_M_S;
+    return stamp(
+      { ...counter, bits },
+      { offsetS: 3, rate: 1 },
+      { offsetS: 700, rate },
+      { timeS, outboundS: legS, inboundS: legS, replyS: 1e-3 },
+    );
+  };
+
+  it('is right through any wrap, with signed or unsigned counters', () => {
+    forAll(within(0, 1), within(0, 200), (timeS, rangeM) => {
+      const ticks = exchange(timeS, rangeM, 1, 27);
+      for (const form of [ticks, ticks.map((tick) => BigInt.asIntN(27, tick))]) {
+        expect(twoWayRangeM({ ...counter, bits: 27 }, form)).to.be.closeTo(rangeM, 0.005);
+      }
+    });
+  });
+
+  it('errs by 0.15 m per ppm and ms, until drift is estimated; motion and a bad timestamp do not mislead it', () => {
+    const estimator = new DriftEstimator(counter);
+    for (let i = 0; i < 300; i++) {
+      const ticks = exchange(i / 10, 10 + 0.3 * i, 1 + 20e-6);
+      if (i === 297) ticks[1] += 500_000n;
+      estimator.add(i / 10, ticks);
+    }
+    const ticks = exchange(31, 10, 1 + 20e-6);
+    expect(twoWayRangeM(counter, ticks)).to.be.closeTo(10 - 3, 0.01);
+    expect(twoWayRangeM(counter, ticks, estimator.drift)).to.be.closeTo(10, 0.005);
+  });
+
+  it('claims no drift where the counter wraps between exchanges faster than the host can tell', () => {
+    const estimator = new DriftEstimator({ ...counter, bits: 32 });
+    for (let i = 0; i < 20; i++) estimator.add(0.143 * i, exchange(0.1 * i, 10, 1 + 5e-6, 32));
+    expect(estimator.drift).to.equal(undefined);
+  });
+});

@@ -1,0 +1,112 @@
+import { spawn } from 'node:child_process';
+import { realpathSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { firstValueFrom } from 'rxjs';
+import { startMocks } from '../../src/api/mocks.js';
+import { openTestbed } from '../../src/api/testbed.js';
+import { greet, inSession } from '../../src/devices/conform/conform.js';
+import { transportFor } from '../../src/devices/links/open.js';
+import { cannotOpen } from '../../src/devices/links/serial.js';
+import { listLinks } from '../../src/devices/links/usb.js';
+import { wireRate } from '../../src/loop/live/wire-rate.js';
+import { beamlock, LAB, until } from '../support/cli.js';
+import { freePort } from '../support/influxd.js';
+import { figuresOf, variant } from '../support/sites.js';
+import { failure, needs, scratch, scratchFile } from '../support/system.js';
+import { virtualTestbed } from '../support/virtual.js';
+
+describe('bring-up', () => {
+  let mocks;
+  beforeEach(async () => (mocks = await startMocks(LAB)));
+  afterEach(() => mocks.stop());
+
+  it('lists ports, and probes those that are named', async () => {
+    expect(await beamlock('ports')).to.include({ status: 0 });
+    expect((await beamlock('ports', mocks.site.stations[1].radio.port)).stdout).to.match(
+      /^\S+ protocol=1 id=bs2 .*roles=radio.*\n$/,
+    );
+  });
+
+  it('finds a port by its USB serial number', async () => {
+    const [folder, { port }] = [scratch(), mocks.site.stations[2].array];
+    symlinkSync(port, join(folder, 'usb-FTDI_FT230X_Basic_UART_DK0AB123-if00-port0'));
+    const hello = (name) =>
+      inSession(
+        transportFor(name, 115_200, () => listLinks(folder)),
+        greet,
+      );
+    expect(await hello('usb:DK0AB123')).to.include({ id: 'bs3' });
+    expect((await failure(hello('usb:OTHER'))).message).to.match(
+      /no port has the USB serial number OTHER/,
+    );
+  });
+
+  it('checks a site, and names swapped cables', async () => {
+    const check = () => beamlock('check', scratchFile('site.yaml', JSON.stringify(mocks.site)));
+    const good = await check();
+    expect(good.stdout).to.match(/allow \d+ slots a second[^]*ok +bs1\/array/);
+    expect(good.status).to.equal(0);
+    const [{ array: first }, { array: second }] = mocks.site.stations;
+    [first.port, second.port] = [second.port, first.port];
+    const bad = await check();
+    expect(bad.stdout).to.match(/FAIL bs1\/array.*swapped ports/);
+    expect(bad.status).to.equal(1);
+  });
+
+  it('gives the cure for missing permission', () => {
+    expect(
+      cannotOpen('/dev/ttyUSB0', new Error('Error: Permission denied, cannot open /dev/ttyUSB0'))
+        .message,
+    ).to.match(/\(Permission denied\).*dialout/);
+  });
+
+  it('works out a rate that a paced wire just holds, and run warns above it', async () => {
+    const site = variant('lab', { tracker: 'cooperative', mock: { pace: true } });
+    const cutShare = async (factor) => {
+      const testbed = (
+        await virtualTestbed({ ...site, rate_hz: factor * wireRate(site).rateHz })
+      ).runUntil(2);
+      const { cut_slots, slots } = figuresOf(testbed.layout, testbed.between(1, 2));
+      return cut_slots / slots;
+    };
+    expect(await cutShare(1)).to.equal(0);
+    expect(await cutShare(1.5)).to.be.above(0.1);
+    expect(
+      (await beamlock('run', LAB, '--mock', '--rate', 900, '--slots', 2, '--out', scratch()))
+        .stderr,
+    ).to.match(/warning: 900 slots a second is more than/);
+  });
+
+  describe('through ser2net', () => {
+    needs('ser2net');
+    it('tracks over TCP, and again after ser2net is restarted', async () => {
+      const [{ array }] = mocks.site.stations;
+      const port = await freePort();
+      const config = scratchFile(
+        'ser2net.yaml',
+        `connection: &bs1\n  accepter: tcp(nodelay),127.0.0.1,${port}\n  connector: serialdev,${realpathSync(array.port)},115200n81,local\n  options:\n    chardelay: false\n    kickolduser: true\n`,
+      );
+      const serve = () => spawn('ser2net', ['-n', '-c', config], { stdio: 'ignore' });
+      let server = serve();
+      array.port = `tcp://127.0.0.1:${port}`;
+      const testbed = await openTestbed(mocks.site);
+      const reaches = (state) =>
+        until(
+          async () => (await firstValueFrom(testbed.slots$)).users[0].stations[0].state === state,
+          20_000,
+        );
+      try {
+        await reaches('locked');
+        server.kill('SIGKILL');
+        await reaches('offline');
+        server = serve();
+        await reaches('locked');
+      } finally {
+        await testbed.stop();
+        server.kill('SIGKILL');
+      }
+      expect((await testbed.finished).links['bs1/array'].disconnects).to.be.at.least(1);
+    });
+  });
+});

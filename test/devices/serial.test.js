@@ -1,0 +1,92 @@
+import { expect } from 'chai';
+import { firstValueFrom, lastValueFrom, switchMap, tap } from 'rxjs';
+import { greetDevices } from '../../src/api/check.js';
+import { inSession } from '../../src/devices/conform/conform.js';
+import { transportFor } from '../../src/devices/links/open.js';
+import { openTerminal } from '../../src/sim/hosts/terminal.js';
+import { until } from '../support/cli.js';
+import { variant } from '../support/sites.js';
+import { failure } from '../support/system.js';
+
+describe('serial pitfalls', () => {
+  it('frees a port that is closed while it opens, and may be closed twice', async () => {
+    const terminal = await openTerminal(() => undefined);
+    try {
+      const transport = transportFor(terminal.path, 9600);
+      const early = transport.subscribe({ error: () => undefined });
+      early.unsubscribe();
+      early.unsubscribe();
+      expect(
+        await until(() => firstValueFrom(transport).catch(() => false), 5000),
+      ).to.have.property('write');
+    } finally {
+      terminal.close();
+    }
+  });
+
+  it('never sends on a new connection what was written to a closed one', async () => {
+    let received = '';
+    const terminal = await openTerminal((bytes) => (received += bytes));
+    const transport = transportFor(terminal.path, 9600);
+    (await firstValueFrom(transport)).write('stale\n');
+    await until(
+      () =>
+        inSession(
+          transport,
+          (session) => (session.write('fresh\n'), until(() => received.includes('fresh'))),
+        ).catch(() => false),
+      5000,
+    ).finally(() => terminal.close());
+    expect(received).to.equal('fresh\n');
+  });
+
+  it('reports a port that hangs up in mid-stream, every time', async () => {
+    for (let trial = 0; trial < 30; trial++) {
+      const terminal = await openTerminal(() => undefined);
+      const chunks$ = transportFor(terminal.path, 9600).pipe(
+        tap(() => terminal.write('x'.repeat(3000))),
+        switchMap(({ data$ }) => data$),
+      );
+      let open = true;
+      const unplug = () => open && ((open = false), terminal.close());
+      const error = await failure(lastValueFrom(chunks$.pipe(tap(unplug))));
+      expect(error.message).to.match(/^lost .*unplugged/);
+    }
+  });
+
+  it('delivers in order what the port has no room for at first', async () => {
+    let received = '';
+    const terminal = await openTerminal((bytes) => (received += bytes));
+    const lines = Array.from({ length: 24 }, (_, i) => `${String(i).padEnd(999, '.')}\n`);
+    await inSession(transportFor(terminal.path, 9600), (session) => {
+      for (const line of lines) session.write(line);
+      return until(() => received.length >= 24_000, 5000);
+    }).finally(() => terminal.close());
+    expect(received).to.equal(lines.join(''));
+  });
+
+  it('talks through serialport’s stream on a platform other than Linux', async () => {
+    const terminal = await openTerminal((bytes) => terminal.write(`${bytes}`.toUpperCase()));
+    const { platform } = process;
+    Object.defineProperty(process, 'platform', { value: 'freebsd' });
+    const line = await inSession(transportFor(terminal.path, 9600), (session) => {
+      session.write('hello\n');
+      return session.line(30);
+    }).finally(() => {
+      Object.defineProperty(process, 'platform', { value: platform });
+      terminal.close();
+    });
+    expect(line).to.equal('HELLO');
+  });
+
+  it('keeps twelve ports open at once', async () => {
+    const stations = Array.from({ length: 6 }, (_, i) => ({
+      id: `s${i}`,
+      position_m: [i, 0],
+      array: {},
+      radio: {},
+    }));
+    const greeted = await greetDevices(variant('lab', { stations }), true);
+    expect(greeted.filter(({ problem }) => !problem)).to.have.length(13);
+  });
+});
