@@ -87,7 +87,7 @@ describe('calibrate', () => {
   });
 
   it('opens the golden version 1 file, for its own site alone', () => {
-    const path = join(ROOT, 'test/golden/calibration-v1.yaml');
+    const path = join(ROOT, 'test/released/golden/calibration-v1.yaml');
     const site = loadSite({
       version: 1,
       stations: [{ id: 'a', position_m: [0, 0], array: { beams: 3 } }],

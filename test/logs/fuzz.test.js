@@ -8,7 +8,7 @@ import { readOutput, ROOT } from '../support/cli.js';
 import { fc } from '../support/property.js';
 import { scratchFile } from '../support/system.js';
 
-const GOLDEN = join(ROOT, 'test/golden');
+const GOLDEN = join(ROOT, 'test/released/golden');
 const site = {
   version: 1,
   stations: [{ id: 'a', position_m: [0, 0], array: { beams: 3 }, radio: {} }],

@@ -8,7 +8,7 @@ import { figuresOf, variant } from '../support/sites.js';
 import { failure, scratch, scratchFile } from '../support/system.js';
 import { virtualTestbed } from '../support/virtual.js';
 
-const GOLDEN = join(ROOT, 'test/golden');
+const GOLDEN = join(ROOT, 'test/released/golden');
 
 async function replayed(path, options) {
   const out = scratch();

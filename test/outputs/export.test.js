@@ -7,7 +7,7 @@ import { beamlock, readRows, ROOT } from '../support/cli.js';
 import { influxd } from '../support/influxd.js';
 import { needs, scratch } from '../support/system.js';
 
-const GOLDEN = join(ROOT, 'test/golden');
+const GOLDEN = join(ROOT, 'test/released/golden');
 const trackX = readRows(GOLDEN, 'track-v1.csv').map(({ x_m }) => x_m);
 const sixPlaces = (value) => String(Number(value.toFixed(6)));
 

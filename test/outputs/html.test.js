@@ -28,7 +28,7 @@ describe('report.html', () => {
 
   it('holds a replay’s track', async () => {
     const out = scratch();
-    await replay(join(ROOT, 'test/golden/recording-v1.jsonl'), { out });
+    await replay(join(ROOT, 'test/released/golden/recording-v1.jsonl'), { out });
     const html = readOutput(out, 'report.html');
     expect(download(html, 'track.csv').match(/^"ue1",/gm)).to.have.length(
       readRows(out, 'track.csv').length,

@@ -4,7 +4,7 @@ import { loadSite } from '../../src/site/load.js';
 import { readOutput, ROOT } from '../support/cli.js';
 import { scratchFile } from '../support/system.js';
 
-const GOLDEN = join(ROOT, 'test/golden');
+const GOLDEN = join(ROOT, 'test/released/golden');
 const site = (station, rest = '') =>
   `version: 1\nstations:\n  - id: bs1\n    position_m: [0, 0]\n    ${station}\n${rest}`;
 

@@ -64,7 +64,7 @@ describe('dashboard, in Chromium', () => {
   it('pauses, seeks, steps and speeds up a replay', async () => {
     const page = await open([
       'replay',
-      join(ROOT, 'test/golden/recording-v1.jsonl'),
+      join(ROOT, 'test/released/golden/recording-v1.jsonl'),
       '--speed',
       0.001,
       '--out',

@@ -14,7 +14,7 @@ describe('InfluxDB points', () => {
     const lines = new PointMaker({ ...IDENTITY, run: 'lab 2,a=b' })
       .points(EVERY_FIELD)
       .map(pointLine);
-    expect(lines.join('')).to.equal(readOutput(join(ROOT, 'test/golden'), 'influx-v1.lp'));
+    expect(lines.join('')).to.equal(readOutput(join(ROOT, 'test/released/golden'), 'influx-v1.lp'));
   });
 
   it('are all in the manual, field by field', () => {

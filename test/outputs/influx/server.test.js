@@ -29,7 +29,7 @@ describe('InfluxDB server', () => {
 
   it('gets the same from the sink, which creates the database, as from the golden file', async () => {
     await store('my-lab.1', [EVERY_FIELD], { run: 'lab 2,a=b' });
-    await post('golden', readOutput(join(ROOT, 'test/golden'), 'influx-v1.lp'));
+    await post('golden', readOutput(join(ROOT, 'test/released/golden'), 'influx-v1.lp'));
     const all = (db) => server.query(db, 'SELECT * FROM /.*/', { exact: true });
     expect(await all('my-lab.1'))
       .to.have.length(5)

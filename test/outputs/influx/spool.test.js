@@ -8,7 +8,7 @@ import { readOutput, ROOT, until } from '../../support/cli.js';
 import { failure, scratch } from '../../support/system.js';
 import { accept, refuse, sinkFor, standIns } from './support.js';
 
-const GOLDEN = readOutput(join(ROOT, 'test/golden'), 'spool-v1.json');
+const GOLDEN = readOutput(join(ROOT, 'test/released/golden'), 'spool-v1.json');
 
 describe('InfluxDB spool', () => {
   const standIn = standIns();
