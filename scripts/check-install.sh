@@ -11,15 +11,9 @@ for source in "$work"/beamlock-*.tgz "git+file://$checkout#$(git -C "$checkout" 
   echo '{ "type": "module", "private": true }' >package.json
   npm install --silent --prefer-offline "$source"
 
-  cat >use.ts <<'TS'
-import { openTestbed, type Summary } from 'beamlock';
-const testbed = await openTestbed('node_modules/beamlock/config/lab.yaml', { mock: true, slots: 10 });
-const { fixes }: Summary = await testbed.finished;
-if (fixes === 0) throw new Error('no fixes');
-TS
-  "$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2022 --skipLibCheck use.ts
-  node use.js
-
+  cp "$checkout/test/released/program.ts" .
+  "$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2022 --skipLibCheck program.ts
+  node program.js
   node_modules/.bin/beamlock run node_modules/beamlock/config/lab.yaml --mock --http 0 --slots 100 --require 'fixes>50' >/dev/null 2>log &
   until url=$(grep -o 'http://[0-9.:]*' log); do kill -0 $! && sleep 0.1 || { cat log; exit 1; }; done
   node -e 'for (const file of ["", "main.js", "main.css", "api/state"]) fetch(`${process.argv[1]}/${file}`).then(({ ok }) => ok || process.exit(1))' "$url"

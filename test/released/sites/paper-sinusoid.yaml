@@ -1,0 +1,25 @@
+# The paper's scenario with sinusoid motion: beamlock experiment paper-sinusoid.yaml
+version: 1
+rate_hz: 1
+experiment: { slots: 18 }
+
+stations:
+  - { id: bs1, position_m: [0, 0], orientation_deg: 90, array: { beams: 256 }, radio: {} }
+  - { id: bs2, position_m: [25, 43.301], orientation_deg: -90, array: { beams: 256 }, radio: {} }
+  - { id: bs3, position_m: [50, 0], orientation_deg: 90, array: { beams: 256 }, radio: {} }
+
+ues:
+  - { id: ue1 }
+
+mock:
+  # Ranging is perfect in the paper.
+  range_noise_m: 0
+  drift_ppm: 0
+  shift_m: 0.5
+  motions:
+    ue1:
+      kind: sinusoid
+      start_m: [8, 21]
+      amplitude_m: 3
+      wavelength_m: 15
+      speed_m_s: 2.7778 # 10 km/h
