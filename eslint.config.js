@@ -3,52 +3,40 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const PURE = ['maths', 'protocol', 'observations', 'tracking'];
-/** The folders of src/. Each may import only from those before it. */
-export const STAGES = [
-  'maths',
-  'protocol',
-  'time',
-  'input',
-  'site',
-  'observations',
-  'tracking',
-  'links',
-  'drivers',
-  'conform',
-  'loop',
-  'tables',
-  'recording',
-  'metrics',
-  'calibration',
-  'mock',
-  'experiment',
-  'outputs',
-  'influx',
-  'export',
-  'report',
-  'app',
-  'dashboard',
-  'cli',
-];
+/** The folders of src/, and what each may import from the others. A path ending in .js is one file. */
+export const ROOMS = {
+  core: [],
+  site: ['core'],
+  devices: ['core', 'site'],
+  loop: ['core', 'site', 'devices'],
+  logs: ['core', 'site', 'devices', 'loop'],
+  // Not the tracker's model of an array: a mock that shared it could not show it to be wrong.
+  sim: ['core/maths', 'core/layout.js', 'core/errors.js', 'site', 'devices', 'logs/tables/path.js'],
+  analysis: ['core', 'site', 'devices', 'loop', 'logs', 'sim'],
+  outputs: ['core', 'site', 'devices', 'loop', 'logs', 'analysis'],
+  api: ['core', 'site', 'devices', 'loop', 'logs', 'sim', 'analysis', 'outputs'],
+  cli: ['api', 'core/errors.js'],
+};
+/** These may also name the types of any room that comes before them. */
+const SEE_TYPES = ['sim', 'cli'];
 
-const ONE_WAY = 'Imports run one way.';
-const PURITY = 'This stage is pure: no I/O, clock, chance or packages.';
-const BLIND = 'A tracker sees only the layout and what devices report.';
+const PURITY = 'core is pure: no I/O, clock, chance or packages.';
 
-function rulesOf(stage) {
-  const later = [...STAGES.slice(STAGES.indexOf(stage) + 1), 'index.js'];
-  const patterns = [{ regex: `^(\\.\\./)+(${later.join('|')})(/|$)`, message: ONE_WAY }];
+function rulesOf(room) {
+  const names = Object.keys(ROOMS);
+  const allowed = ROOMS[room];
+  const forbid = (rooms, allowTypeImports) => ({
+    regex: `^(\\.\\./)+(?!(${allowed.join('|')})(/|$))(${rooms.join('|')})(/|$)`,
+    message: `${room} may use ${allowed.join(', ') || 'no other room'}.`,
+    allowTypeImports,
+  });
+  const place = names.indexOf(room);
+  const patterns = [forbid([...names.slice(place + 1), 'index.js'], false)];
+  if (place > 0) patterns.push(forbid(names.slice(0, place), SEE_TYPES.includes(room)));
   const rules = { 'no-restricted-imports': ['error', { patterns }] };
-  if (stage === 'tracking')
-    patterns.push({ regex: '/observation.js$', importNames: ['Truth', 'Moment'], message: BLIND });
-  if (!PURE.includes(stage)) return rules;
+  if (room !== 'core') return rules;
 
-  patterns.push(
-    { regex: '^[^.]|/(time|input)/', message: PURITY },
-    // The rest of site/ reads files, or describes the mock world.
-    { regex: '/site/(?!layout.js$)', message: BLIND },
-  );
+  patterns.push({ regex: '^[^.]', message: PURITY });
   const impure =
     'process globalThis console fetch performance Date setTimeout setInterval setImmediate';
   return {
@@ -80,5 +68,5 @@ export default defineConfig(
       ],
     },
   },
-  ...STAGES.map((stage) => ({ files: [`src/${stage}/**`], rules: rulesOf(stage) })),
+  ...Object.keys(ROOMS).map((room) => ({ files: [`src/${room}/**`], rules: rulesOf(room) })),
 );

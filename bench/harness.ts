@@ -67,9 +67,13 @@ export interface Run extends Finished {
 }
 
 /** A command that writes its results to a folder. */
-export async function beamlock(args: readonly (string | number)[], sampleS?: number): Promise<Run> {
+export async function beamlock(
+  args: readonly (string | number)[],
+  sampleS?: number,
+  program = BEAMLOCK,
+): Promise<Run> {
   const out = join(scratch(), 'out');
-  const finished = await runNode([BEAMLOCK, ...args.map(String), '--out', out], sampleS);
+  const finished = await runNode([program, ...args.map(String), '--out', out], sampleS);
   const summary = JSON.parse(readFileSync(join(out, 'summary.json'), 'utf8')) as Summary;
   return { ...finished, out, summary };
 }

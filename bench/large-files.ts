@@ -2,7 +2,7 @@
 import { appendFileSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { scratch } from '../test/support/system.js';
-import { BEAMLOCK, beamlock, inCheckout, runNode } from './harness.js';
+import { beamlock, BEAMLOCK, inCheckout, runNode } from './harness.js';
 import { table } from './table.js';
 
 const SIZES_MB = [100, 1000];

@@ -1,13 +1,53 @@
 /** The public library. Whatever is not exported here may change. */
 export { runExperiment, type ExperimentOptions, type ExperimentSummary } from './api/experiment.js';
-export type { Testbed } from './api/run/live-run.js';
 export { startMocks, type MockOptions, type Mocks } from './api/mocks.js';
 export { replay, type ReplayOptions } from './api/replay.js';
-export type { Summary } from './outputs/outputs.js';
 export { openTestbed, type TestbedOptions } from './api/testbed.js';
-export type { Controls, Decoder, Driver, Link, Report } from './devices/drivers/driver.js';
+export { track, type ReadingInput, type TrackOptions } from './api/track.js';
 export { BeamlockError, type ErrorCode } from './core/errors.js';
-export type { Slot } from './analysis/metrics/score.js';
-export type { Observation } from './core/observations/observation.js';
-export type { SiteInput } from './site/schema.js';
+
+// The types that those signatures use.
+export type { Bound } from './analysis/experiment/bound.js';
+export type { TrackerFigures } from './analysis/experiment/totals.js';
+export type { Slot, StationScore, UserScore } from './analysis/metrics/score.js';
+export type { Figures } from './analysis/metrics/summary.js';
+export type { Testbed, TestbedStatus } from './api/run/live-run.js';
+export type { PatternRow } from './core/beams/pattern.js';
+export type { Pointing } from './core/beams/pointing.js';
+export type { Scan } from './core/beams/scan.js';
+export type { Counter, FrontEnd, Layout, Station, TrackingSettings, User } from './core/layout.js';
+export type { Pose, Vec2 } from './core/maths/geometry.js';
+export type { Sym2 } from './core/maths/symmetric.js';
+export type {
+  Measured,
+  Observation,
+  Reading,
+  Timestamps,
+} from './core/observations/observation.js';
+export type { Measuring } from './core/observations/observer.js';
 export type { Estimate, Search, Tracker, TrackerDefinition } from './core/tracking/tracker.js';
+export type { Clock } from './devices/clock.js';
+export type {
+  Controls,
+  Decoder,
+  Driver,
+  Link,
+  MeasuredReport,
+  Report,
+} from './devices/drivers/driver.js';
+export type { LinkHealth } from './devices/receiver.js';
+export type { Truth } from './devices/truth.js';
+export type { Command } from './loop/command.js';
+export type {
+  Notice,
+  SlotTiming,
+  StationResult,
+  StationState,
+  TestbedEvent,
+  UserEstimate,
+  UserResult,
+} from './loop/result.js';
+export type { InfluxStatus } from './outputs/influx/sink.js';
+export type { Summary } from './outputs/summary.js';
+export type { Device, Role } from './site/devices.js';
+export type { Site, SiteInput } from './site/schema.js';

@@ -3,41 +3,51 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { ESLint } from 'eslint';
 import ts from 'typescript-eslint';
-import { STAGES } from '../eslint.config.js';
+import { ROOMS } from '../eslint.config.js';
 import { ROOT } from './support/cli.js';
 
 describe('the lint rules for the architecture', () => {
   const eslint = new ESLint({ cwd: ROOT, overrideConfig: ts.configs.disableTypeChecked });
-  async function complaints(stage, code) {
-    const [{ messages }] = await eslint.lintText(code, { filePath: `src/${stage}/probe.ts` });
+  async function complaints(folder, code) {
+    const [{ messages }] = await eslint.lintText(code, { filePath: `src/${folder}/probe.ts` });
     return messages.map(({ message }) => message).join();
   }
 
   it('cover every folder', () => {
     const folders = readdirSync(join(ROOT, 'src')).filter((name) => !name.endsWith('.ts'));
-    expect(folders).to.have.members(STAGES);
+    expect(folders).to.have.members(Object.keys(ROOMS));
   });
 
-  it('let a tracker use the layout', async () => {
-    expect(await complaints('tracking', "export { listens } from '../site/layout.js';")).to.equal(
-      '',
-    );
+  it('are mirrored by the tests', () => {
+    expect(readdirSync(join(ROOT, 'test'))).to.include.members(Object.keys(ROOMS));
   });
 
-  for (const [stage, code, complaint] of [
-    ['maths', "import 'node:fs';", /pure/],
-    ['maths', "await import('node:fs');", /pure/],
-    ['maths', 'Date.now();', /pure/],
-    ['tracking', 'Math.random();', /pure/],
-    ['tracking', "import 'rxjs';", /pure/],
-    ['tracking/paper', "import '../../mock/world.js';", /one way/],
-    ['tracking', "import '../metrics/score.js';", /one way/],
-    ['tracking', "import '../site/mock-schema.js';", /only the layout/],
-    ['tracking', "export type { Truth } from '../observations/observation.js';", /only the layout/],
-    ['loop', "import '../mock/world.js';", /one way/],
+  for (const [folder, code] of [
+    ['core/tracking', "export { listens } from '../layout.js';"],
+    ['sim/world', "export { distance } from '../../core/maths/geometry.js';"],
+    ['cli', "export type { Slot } from '../analysis/metrics/score.js';"],
   ]) {
-    it(`refuse in ${stage}: ${code}`, async () => {
-      expect(await complaints(stage, code)).to.match(complaint);
+    it(`allow in ${folder}: ${code}`, async () => {
+      expect(await complaints(folder, code)).to.equal('');
+    });
+  }
+
+  for (const [folder, code, complaint] of [
+    ['core/maths', "import 'node:fs';", /pure/],
+    ['core/maths', "await import('node:fs');", /pure/],
+    ['core/maths', 'Date.now();', /pure/],
+    ['core/tracking', 'Math.random();', /pure/],
+    ['core/tracking', "import 'rxjs';", /pure/],
+    ['core/tracking/paper', "import '../../../sim/world/world.js';", /no other room/],
+    ['core/tracking', "import '../../site/mock-schema.js';", /no other room/],
+    ['core/tracking', "export type { Truth } from '../../devices/truth.js';", /no other room/],
+    ['loop', "import '../sim/world/world.js';", /loop may use/],
+    ['sim/world', "import '../../core/beams/lens.js';", /sim may use/],
+    ['outputs', "import '../sim/mock-lab.js';", /outputs may use/],
+    ['cli', "import '../site/load.js';", /cli may use/],
+  ]) {
+    it(`refuse in ${folder}: ${code}`, async () => {
+      expect(await complaints(folder, code)).to.match(complaint);
     });
   }
 });

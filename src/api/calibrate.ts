@@ -1,11 +1,15 @@
 import { fitAngles } from '../analysis/calibration/angles.js';
+import { calibrationText } from '../analysis/calibration/file.js';
 import type { Fit } from '../analysis/calibration/fit.js';
 import { fitRanges } from '../analysis/calibration/ranges.js';
 import { Samples } from '../analysis/calibration/samples.js';
 import { BeamlockError } from '../core/errors.js';
+import { median, Moments } from '../core/maths/statistics.js';
+import { requireNewFile, writeWhole } from '../outputs/files/folder.js';
 import type { Calibration } from '../site/calibration.js';
+import { describeSkipped } from '../site/input/line-reader.js';
 import { layoutOf } from '../site/layout.js';
-import type { Log } from './log.js';
+import { openLog, type Log, type LogOptions } from './log.js';
 
 export interface StationFits {
   readonly station: string;
@@ -42,4 +46,29 @@ export async function calibrate(
     ]),
   );
   return { calibration: { version: 1, stations }, fits };
+}
+
+/** Writes the calibration file. `skipped` describes the lines that could not be used. */
+export async function calibrateFile(
+  path: string,
+  options: LogOptions & { out: string; onProgress?: (progress: number) => void },
+): Promise<{ fits: StationFits[]; skipped: string[] }> {
+  requireNewFile(options.out);
+  const log = await openLog(path, options);
+  const { calibration, fits } = await calibrate(log, () =>
+    options.onProgress?.(log.reader.progress),
+  );
+  writeWhole(options.out, calibrationText(calibration));
+  return { fits, skipped: describeSkipped(log.reader.skipped) };
+}
+
+export interface ErrorSize {
+  readonly rms: number;
+  readonly median: number;
+}
+
+export function errorSize(errors: readonly number[]): ErrorSize {
+  const moments = new Moments();
+  for (const error of errors) moments.add(error);
+  return { rms: moments.rms ?? NaN, median: median(errors.map(Math.abs)) };
 }

@@ -1,11 +1,14 @@
-/** Greets every device of a site, and steers none. */
+/** Checks a site, and greets every device of it without steering any. */
 import { filter, firstValueFrom, lastValueFrom, takeUntil } from 'rxjs';
-import type { Port } from '../devices/port.js';
 import { messageOf } from '../core/errors.js';
-import type { Device } from '../site/devices.js';
-import type { Site } from '../site/schema.js';
 import { after, type Clock } from '../devices/clock.js';
-import { portsOf, wireDevices, wireMocks } from './run/transports.js';
+import type { Port } from '../devices/port.js';
+import { wireRate, type WireRate } from '../loop/live/wire-rate.js';
+import type { Device } from '../site/devices.js';
+import { loadSite } from '../site/load.js';
+import type { Site } from '../site/schema.js';
+import { loadTracker } from './plugins.js';
+import { deviceTransports, mockTransports, portsOf } from './run/transports.js';
 
 const GREETING_S = 12;
 
@@ -14,12 +17,20 @@ export interface Greeted {
   readonly problem?: string;
 }
 
+export async function checkSite(path: string): Promise<{ site: Site; limit?: WireRate }> {
+  const site = loadSite(path);
+  await loadTracker(site.tracker);
+  return { site, limit: wireRate(site) };
+}
+
 export async function greetDevices(site: Site, mock: boolean): Promise<Greeted[]> {
-  const wiring = mock ? await wireMocks(site) : wireDevices(site);
+  const transports = mock ? await mockTransports(site) : deviceTransports(site);
   try {
-    return await Promise.all((await portsOf(wiring)).map((port) => greet(port, wiring.clock)));
+    return await Promise.all(
+      (await portsOf(transports)).map((port) => greet(port, transports.clock)),
+    );
   } finally {
-    wiring.stop();
+    transports.stop();
   }
 }
 
@@ -38,4 +49,10 @@ async function greet(port: Port, clock: Clock): Promise<Greeted> {
     await lastValueFrom(port.park(), { defaultValue: null });
   connection.unsubscribe();
   return { device, problem: error === undefined ? undefined : messageOf(error) };
+}
+
+export function rateWarning(site: Site): string | undefined {
+  const limit = wireRate(site);
+  if (!limit || site.rate_hz <= limit.rateHz) return undefined;
+  return `${site.rate_hz} slots a second is more than the ${Math.floor(limit.rateHz)} that ${limit.station}'s baud rates allow; lower the rate or raise baud`;
 }

@@ -1,13 +1,14 @@
 /** Seeded Monte Carlo in virtual time, through the same trackers, slots and physics as a live run. */
 import { join, resolve } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
-import { BeamlockError } from '../core/errors.js';
 import { runBlock, type Block, type BlockResult } from '../analysis/experiment/block.js';
 import { cramerRaoBound, type Bound } from '../analysis/experiment/bound.js';
-import { Outcome, type TrackerFigures } from '../analysis/experiment/totals.js';
+import { Totals, type TrackerFigures } from '../analysis/experiment/totals.js';
 import { slotsPerRun, trial } from '../analysis/experiment/trial.js';
 import { rounded } from '../analysis/metrics/summary.js';
-import { loadScenario, type Scenario } from '../sim/world/scenario.js';
+import { BeamlockError } from '../core/errors.js';
+import { BUILT_IN_TRACKERS } from '../core/tracking/built-in.js';
+import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import { bySlotCsv } from '../outputs/files/by-slot.js';
 import {
   createFolder,
@@ -17,12 +18,11 @@ import {
 } from '../outputs/files/folder.js';
 import { experimentReport } from '../outputs/html/reports.js';
 import { Trail } from '../outputs/html/trail.js';
+import { loadScenario, type Scenario } from '../sim/world/scenario.js';
 import { loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
-import { BUILT_IN_TRACKERS } from '../core/tracking/built-in.js';
-import type { TrackerDefinition } from '../core/tracking/tracker.js';
-import { runInPool } from './workers/pool.js';
 import { loadTracker } from './plugins.js';
+import { runInPool } from './workers/pool.js';
 
 export const DEFAULT_RUNS = 100;
 export const MAX_RUNS = 100_000;
@@ -71,8 +71,8 @@ export async function runExperiment(
   if (out !== undefined) requireFreeFolder(out);
 
   const stations = layout.stations.map(({ id }) => id);
-  const outcomes = trackers.map(
-    ({ name }) => new Outcome(name, slots, stations, layout.users.length),
+  const allTotals = trackers.map(
+    ({ name }) => new Totals(name, slots, stations, layout.users.length),
   );
   const blocks = blocksOf(trackers.length, runs, slots);
   const workers = Math.min(
@@ -88,7 +88,7 @@ export async function runExperiment(
       : runHere(scenario, trackers, blocks);
   let done = 0;
   for await (const result of results) {
-    outcomes[(blocks[done] as Block).tracker]?.add(result);
+    allTotals[(blocks[done] as Block).tracker]?.add(result);
     done++;
     onProgress?.(done / blocks.length);
   }
@@ -104,15 +104,15 @@ export async function runExperiment(
       position_rmse_m: rounded(bound.position_rmse_m),
       deafness_pct: rounded(bound.deafness_pct),
     },
-    trackers: Object.fromEntries(outcomes.map((outcome) => [outcome.tracker, outcome.figures()])),
+    trackers: Object.fromEntries(allTotals.map((totals) => [totals.tracker, totals.figures()])),
   };
   if (out !== undefined) {
     createFolder(out);
     writeWhole(join(out, 'summary.json'), summaryText(summary));
-    writeWhole(join(out, 'by-slot.csv'), bySlotCsv(outcomes));
+    writeWhole(join(out, 'by-slot.csv'), bySlotCsv(allTotals));
     const trail = new Trail();
     for (const slot of trial(scenario, trackers.at(-1) as TrackerDefinition, 0)) trail.add(slot);
-    writeWhole(join(out, 'report.html'), experimentReport(summary, site, trail, outcomes));
+    writeWhole(join(out, 'report.html'), experimentReport(summary, site, trail, allTotals));
   }
   return summary;
 }

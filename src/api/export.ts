@@ -1,12 +1,12 @@
 /** A recording in another format, streamed. */
 import { open, rm } from 'node:fs/promises';
+import { scoreSlot, type Slot } from '../analysis/metrics/score.js';
 import { BeamlockError, messageOf } from '../core/errors.js';
 import { McapExport } from '../outputs/export/mcap.js';
 import { TABLE_HEADER, tableRows } from '../outputs/export/table.js';
-import { pointLine, PointMaker } from '../outputs/influx/points.js';
-import type { LineReader } from '../site/input/line-reader.js';
-import { scoreSlot, type Slot } from '../analysis/metrics/score.js';
 import { requireNewFile } from '../outputs/files/folder.js';
+import { pointLine, PointMaker } from '../outputs/influx/points.js';
+import { describeSkipped } from '../site/input/line-reader.js';
 import { openLog } from './log.js';
 import { openPlayable, type Playable, type PlayableOptions } from './playable.js';
 
@@ -20,8 +20,8 @@ export interface ExportOptions extends PlayableOptions {
   readonly onProgress?: (progress: number) => void;
 }
 
-/** Returns the reader, which knows what was skipped. */
-export async function exportRecording(path: string, options: ExportOptions): Promise<LineReader> {
+/** Describes the lines that could not be used. */
+export async function exportRecording(path: string, options: ExportOptions): Promise<string[]> {
   const { format, out, onProgress } = options;
   requireNewFile(out);
   // A table holds raw measurements, so it needs no tracker.
@@ -54,7 +54,7 @@ export async function exportRecording(path: string, options: ExportOptions): Pro
   } finally {
     await file.close();
   }
-  return log.reader;
+  return describeSkipped(log.reader.skipped);
 }
 
 async function* tracked(playable: Playable): AsyncIterable<{ slots: Slot[]; epochMs: number }> {
@@ -63,7 +63,7 @@ async function* tracked(playable: Playable): AsyncIterable<{ slots: Slot[]; epoc
   for await (const batch of pass.batches) {
     if (!batch[0]) continue;
     epochMs ??= pass.epochMs(batch[0].timeS);
-    yield { slots: batch.map((report) => scoreSlot(playable.layout, report)), epochMs };
+    yield { slots: batch.map((result) => scoreSlot(playable.layout, result)), epochMs };
   }
 }
 

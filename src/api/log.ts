@@ -1,17 +1,17 @@
 /** A recording or a measurement table, opened alike. Each method reads it anew from the start. */
-import { Receiver } from '../devices/receiver.js';
 import { BeamlockError } from '../core/errors.js';
-import type { LineReader } from '../site/input/line-reader.js';
-import type { Moment } from '../core/observations/observation.js';
+import { Receiver } from '../devices/receiver.js';
+import type { Moment } from '../logs/moment.js';
 import { RecordingFile } from '../logs/recording/file.js';
 import type { Header } from '../logs/recording/format.js';
 import { Playback, type RecordedSlot } from '../logs/recording/playback.js';
 import { momentOf } from '../logs/recording/recorded-stations.js';
-import { layoutOf } from '../site/layout.js';
+import { Table } from '../logs/tables/table.js';
 import { devicesOf } from '../site/devices.js';
+import type { LineReader } from '../site/input/line-reader.js';
+import { layoutOf } from '../site/layout.js';
 import { isModulePath, loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
-import { Table } from '../logs/tables/table.js';
 import { loadDrivers } from './plugins.js';
 
 export interface LogOptions {

@@ -1,12 +1,12 @@
 /** Mock devices on real ports. */
-import { hostOnPty } from '../sim/hosts/pty.js';
+import { RealClock } from '../devices/clock.js';
 import type { Host } from '../sim/hosts/host.js';
+import { hostOnPty } from '../sim/hosts/pty.js';
 import { hostOnTcp } from '../sim/hosts/tcp.js';
 import { mockedSite, MockLab } from '../sim/mock-lab.js';
 import { loadScenario } from '../sim/world/scenario.js';
 import { loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
-import { RealClock } from '../devices/clock.js';
 
 export interface MockOptions {
   /** Loopback TCP ports in place of pseudo-terminals. */

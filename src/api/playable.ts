@@ -1,15 +1,17 @@
 /** A log with the tracker that is to run over it. Every pass gives the same slots. */
 import { BeamlockError } from '../core/errors.js';
-import { trackMoment } from '../loop/moment.js';
-import { Pipeline } from '../loop/pipeline.js';
-import type { SlotReport } from '../loop/result.js';
-import { runSlotNow } from '../loop/slot.js';
-import type { RecordedSlot } from '../logs/recording/playback.js';
-import { RecordedBench, type Wants } from '../logs/recording/recorded-stations.js';
-import { loadCalibration } from '../site/calibration.js';
-import { layoutOf, type Layout } from '../site/layout.js';
-import { isModulePath } from '../site/load.js';
+import type { Layout } from '../core/layout.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
+import type { RecordedSlot } from '../logs/recording/playback.js';
+import { RecordedStations, type Wants } from '../logs/recording/recorded-stations.js';
+import { commandEvent, NO_ORDERS, obey } from '../loop/command.js';
+import { inStep } from '../loop/in-step.js';
+import { pipeline } from '../loop/pipeline.js';
+import type { SlotResult } from '../loop/result.js';
+import type { SlotInput } from '../loop/stations.js';
+import { loadCalibration } from '../site/calibration.js';
+import { layoutOf } from '../site/layout.js';
+import { isModulePath } from '../site/load.js';
 import { openLog, type Log, type LogOptions } from './log.js';
 import { loadTracker } from './plugins.js';
 
@@ -21,10 +23,9 @@ export interface PlayableOptions extends LogOptions {
 }
 
 export interface Pass {
-  readonly pipeline: Pipeline;
   /** Counted where the tracker or its settings are not the recorded ones. */
   readonly wants?: Wants;
-  readonly batches: AsyncIterable<readonly SlotReport[]>;
+  readonly batches: AsyncIterable<readonly SlotResult[]>;
   /** The Unix time of `time_s` 0, once the first slot has been read. */
   readonly epochMs: (firstTimeS: number) => number;
 }
@@ -61,25 +62,30 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
     options.site === undefined;
 
   function newPass(): Pass {
-    const pipeline = new Pipeline(layout, tracker);
+    const step = inStep(pipeline(layout, tracker));
     if (!recording) {
       const epochMs = (firstTimeS: number): number =>
         firstTimeS > UNIX_TIMES_FROM_S ? 0 : Math.round(Date.now() - 1000 * firstTimeS);
-      return { pipeline, epochMs, batches: trackTable(log, pipeline) };
+      return { epochMs, batches: trackTable(log, step) };
     }
     const wants = asRecorded ? undefined : { beams: 0, unrecordedBeams: 0, unrecordedRanges: 0 };
     let originS = 0;
+    let orders = NO_ORDERS;
     async function* batches(
       slots: AsyncIterable<readonly RecordedSlot[]>,
-    ): AsyncIterable<SlotReport[]> {
+    ): AsyncIterable<SlotResult[]> {
       for await (const batch of slots) {
         originS = batch[0]?.originS ?? originS;
-        yield batch.map((slot) => trackRecorded(pipeline, slot, wants));
+        yield batch.map((recorded) => {
+          for (const { command } of recorded.commands) orders = obey(orders, command);
+          const { slot, timeS, unsolicited: readings } = recorded;
+          const stations = new RecordedStations(recorded, wants);
+          return withEarlierEvents(step({ slot, timeS, readings, stations, orders }), recorded);
+        });
       }
     }
     const startedMs = Date.parse(recording.header.started_at);
     return {
-      pipeline,
       wants,
       batches: batches(recording.slots()),
       epochMs: () => Math.round(startedMs + 1000 * originS),
@@ -88,17 +94,22 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
   return { log, layout, tracker, newPass };
 }
 
-async function* trackTable(log: Log, pipeline: Pipeline): AsyncIterable<SlotReport[]> {
+async function* trackTable(
+  log: Log,
+  step: (input: SlotInput) => SlotResult,
+): AsyncIterable<SlotResult[]> {
   let slot = 0;
-  for await (const moments of log.moments())
-    yield moments.map((moment) => trackMoment(pipeline, slot++, moment));
+  for await (const moments of log.moments()) {
+    yield moments.map(({ timeS, timeText, readings, truth }) =>
+      step({ slot: slot++, timeS, timeText, readings, truth, orders: NO_ORDERS }),
+    );
+  }
 }
 
-function trackRecorded(pipeline: Pipeline, recorded: RecordedSlot, wants?: Wants): SlotReport {
+function withEarlierEvents(result: SlotResult, { events, commands }: RecordedSlot): SlotResult {
   const earlier = [
-    ...recorded.events,
-    ...recorded.commands.map(({ command, timeS }) => pipeline.apply(command, timeS)),
+    ...events,
+    ...commands.map(({ command, timeS }) => commandEvent(command, timeS)),
   ];
-  const report = runSlotNow(pipeline, new RecordedBench(recorded, wants));
-  return earlier.length ? { ...report, events: [...earlier, ...report.events] } : report;
+  return earlier.length ? { ...result, events: [...earlier, ...result.events] } : result;
 }

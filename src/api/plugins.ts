@@ -1,15 +1,15 @@
 /** Finds trackers and drivers by name, or loads a lab's own by path. */
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { BeamlockError, messageOf } from '../core/errors.js';
+import { BUILT_IN_TRACKERS } from '../core/tracking/built-in.js';
+import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import { BUILT_IN_DRIVERS } from '../devices/drivers/built-in.js';
 import type { Driver } from '../devices/drivers/driver.js';
 import { vetDriver } from '../devices/drivers/vet-driver.js';
-import { BeamlockError, messageOf } from '../core/errors.js';
 import { devicesOf, type Device } from '../site/devices.js';
 import { isModulePath } from '../site/load.js';
 import type { Site } from '../site/schema.js';
-import { BUILT_IN_TRACKERS } from '../core/tracking/built-in.js';
-import type { TrackerDefinition } from '../core/tracking/tracker.js';
 
 export async function loadTracker(tracker: string | TrackerDefinition): Promise<TrackerDefinition> {
   if (typeof tracker !== 'string') return tracker;

@@ -1,14 +1,16 @@
-/** A recording or a table through the pipeline, into the same results as a live run. */
+/** A recording or a table through the pipeline, into the same outputs as a live run. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseInfluxUrl } from '../outputs/influx/target.js';
-import { describeSkipped } from '../site/input/line-reader.js';
-import type { Notice } from '../loop/result.js';
 import type { Slot } from '../analysis/metrics/score.js';
 import { rounded } from '../analysis/metrics/summary.js';
-import { newRunId, requireFreeFolder } from '../outputs/files/folder.js';
+import type { Notice } from '../loop/result.js';
+import { requireFreeFolder } from '../outputs/files/folder.js';
+import { parseInfluxUrl } from '../outputs/influx/target.js';
+import { Outputs } from '../outputs/outputs.js';
+import type { Summary } from '../outputs/summary.js';
+import { describeSkipped } from '../site/input/line-reader.js';
 import type { Log } from './log.js';
 import { openPlayable, type Pass, type PlayableOptions } from './playable.js';
-import { Results, type Summary } from '../outputs/outputs.js';
+import { newRunId } from './run-name.js';
 import type { TestbedOptions } from './testbed.js';
 
 export interface ReplayOptions
@@ -31,10 +33,12 @@ export async function replay(path: string, options: ReplayOptions = {}): Promise
   const pass = playable.newPass();
 
   // Made at the first slot, so that a file which cannot be read leaves no folder behind.
-  let results: Results | undefined;
-  function open(): Results {
+  let outputs: Outputs | undefined;
+  function open(): Outputs {
     const source = log.recording ? 'recording' : 'table';
-    const opened = new Results(pass.pipeline, {
+    const opened = new Outputs({
+      layout: playable.layout,
+      tracker: playable.tracker,
       run,
       source,
       site: log.site,
@@ -49,24 +53,24 @@ export async function replay(path: string, options: ReplayOptions = {}): Promise
   let startMs: number | undefined;
   try {
     for await (const batch of pass.batches) {
-      for (const report of batch) {
+      for (const result of batch) {
         if (speed !== undefined) {
-          const dueMs = (1000 * report.timeS) / speed;
+          const dueMs = (1000 * result.timeS) / speed;
           const waitMs = (startMs ??= performance.now() - dueMs) + dueMs - performance.now();
           if (waitMs >= 1) await sleep(waitMs, null, { signal }).catch(() => undefined);
         }
         if (signal?.aborted) break;
-        const slot = (results ??= open()).add(report);
+        const slot = (outputs ??= open()).add(result);
         onSlot?.(slot, log.reader.progress);
       }
       if (signal?.aborted) break;
-      await results?.ready();
+      await outputs?.ready();
     }
   } catch (error) {
-    await results?.close({ notes: ['The replay failed before the end of its input.'] });
+    await outputs?.close({ notes: ['The replay failed before the end of its input.'] });
     throw error;
   }
-  return (results ?? open()).close(replayFigures(log, pass));
+  return (outputs ?? open()).close(replayFigures(log, pass));
 }
 
 function replayFigures({ reader: { skipped } }: Log, { wants }: Pass): Partial<Summary> {

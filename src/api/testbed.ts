@@ -1,15 +1,18 @@
 /** From a site and options to a running testbed. */
 import { BeamlockError } from '../core/errors.js';
+import type { TrackerDefinition } from '../core/tracking/tracker.js';
+import { requireFreeFolder } from '../outputs/files/folder.js';
 import { parseInfluxUrl } from '../outputs/influx/target.js';
-import { newRunId, requireFreeFolder } from '../outputs/files/folder.js';
 import { loadCalibration } from '../site/calibration.js';
 import { loadSite } from '../site/load.js';
-import type { SiteInput } from '../site/schema.js';
-import type { TrackerDefinition } from '../core/tracking/tracker.js';
-import { startRun, type Testbed } from './run/live-run.js';
+import { MAX_RATE_HZ, MIN_RATE_HZ, type SiteInput } from '../site/schema.js';
 import { loadTracker } from './plugins.js';
+import { newRunId } from './run-name.js';
+import { startRun, type Testbed } from './run/live-run.js';
+import { deviceTransports, mockTransports } from './run/transports.js';
 import { isFast, warmUp } from './run/warm-up.js';
-import { wireDevices, wireMocks } from './run/transports.js';
+
+export const RATES_HZ = [MIN_RATE_HZ, MAX_RATE_HZ] as const;
 
 export interface TestbedOptions {
   /** Mock devices in place of the site's ports. */
@@ -58,6 +61,6 @@ export async function openTestbed(
   const influx = options.influx === undefined ? undefined : parseInfluxUrl(options.influx);
 
   if (isFast(site)) await warmUp(tracker);
-  const wiring = options.mock ? await wireMocks(site) : wireDevices(site);
-  return startRun(wiring, { run, tracker, calibration, influx, folder, slots });
+  const transports = options.mock ? await mockTransports(site) : deviceTransports(site);
+  return startRun(transports, { run, tracker, calibration, influx, folder, slots });
 }

@@ -1,11 +1,7 @@
 import type { Command } from 'commander';
-import { calibrate } from '../api/calibrate.js';
-import { openLog, type LogOptions } from '../api/log.js';
-import { calibrationText } from '../analysis/calibration/file.js';
 import type { Fit } from '../analysis/calibration/fit.js';
-import { describeSkipped } from '../site/input/line-reader.js';
-import { median, Moments } from '../core/maths/statistics.js';
-import { requireNewFile, writeWhole } from '../outputs/files/folder.js';
+import { calibrateFile, errorSize, type ErrorSize } from '../api/calibrate.js';
+import type { LogOptions } from '../api/log.js';
 import { option } from './options.js';
 import { figure } from './present.js';
 import { log, print, showProgress } from './terminal.js';
@@ -22,11 +18,8 @@ export function addCalibrateCommand(program: Command): void {
 }
 
 async function run(file: string, flags: LogOptions & { out: string }): Promise<void> {
-  requireNewFile(flags.out);
-  const source = await openLog(file, flags);
-  const { calibration, fits } = await calibrate(source, () => showProgress(source.reader.progress));
-  writeWhole(flags.out, calibrationText(calibration));
-  describeSkipped(source.reader.skipped).forEach((line) => log(line));
+  const { fits, skipped } = await calibrateFile(file, { ...flags, onProgress: showProgress });
+  for (const line of skipped) log(line);
   for (const { station, range, angle } of fits) {
     print(
       [station, ...describe('range', 'm', range), ...describe('angle', '°', angle)].join('\n  '),
@@ -40,11 +33,8 @@ function describe(
   unit: string,
   { corrections, before, after, caveat }: Fit,
 ): string[] {
-  const errors = (values: readonly number[]): string => {
-    const moments = new Moments();
-    for (const value of values) moments.add(value);
-    return `RMSE ${figure(moments.rms ?? NaN)} ${unit} (median ${figure(median(values.map(Math.abs)))})`;
-  };
+  const errors = ({ rms, median }: ErrorSize): string =>
+    `RMSE ${figure(rms)} ${unit} (median ${figure(median)})`;
   const found = Object.entries(
     corrections as Record<string, number | unknown[] | undefined>,
   ).flatMap(([key, value]) =>
@@ -54,7 +44,10 @@ function describe(
   );
   return [
     ...(before && after
-      ? [found.join(', '), `${what} error before: ${errors(before)}; after: ${errors(after)}`]
+      ? [
+          found.join(', '),
+          `${what} error before: ${errors(errorSize(before))}; after: ${errors(errorSize(after))}`,
+        ]
       : []),
     ...(caveat ? [`cannot determine ${caveat}`] : []),
   ];

@@ -1,9 +1,6 @@
 import type { Command } from 'commander';
-import { greetDevices } from '../api/check.js';
-import { loadTracker } from '../api/plugins.js';
+import { checkSite, greetDevices, rateWarning } from '../api/check.js';
 import { BeamlockError } from '../core/errors.js';
-import { rateWarning, wireRate } from '../loop/live/wire-rate.js';
-import { loadSite } from '../site/load.js';
 import { option } from './options.js';
 import { log, print } from './terminal.js';
 
@@ -17,10 +14,9 @@ export function addCheckCommand(program: Command): void {
 }
 
 async function run(path: string, { mock = false }: { mock?: boolean }): Promise<void> {
-  const site = loadSite(path);
-  await loadTracker(site.tracker);
+  const { site, limit } = await checkSite(path);
   print(`${path} is valid.`);
-  const limit = wireRate(site);
+
   if (limit)
     print(
       `The baud rates allow ${Math.floor(limit.rateHz)} slots a second with ${site.tracker}; ${limit.station} is the slowest.`,

@@ -1,10 +1,7 @@
 import type { Command } from 'commander';
-import { conform } from '../devices/conform/conform.js';
+import { conformPort } from '../api/ports.js';
 import { BeamlockError } from '../core/errors.js';
-import { validate } from '../site/input/yaml.js';
-import { transportFor } from '../devices/links/open.js';
-import { name } from '../site/fields.js';
-import { checkedPort, option } from './options.js';
+import { option } from './options.js';
 import { print, stopSignal } from './terminal.js';
 
 export function addConformCommand(program: Command): void {
@@ -18,13 +15,8 @@ export function addConformCommand(program: Command): void {
 }
 
 async function run(address: string, flags: { baud: number; ue: string }): Promise<void> {
-  const transport = transportFor(checkedPort(address), flags.baud);
   const signal = stopSignal();
-  const { verdicts, latencies } = await conform(
-    transport,
-    validate(flags.ue, name, 'BAD_ARGUMENT', () => '--ue'),
-    signal,
-  );
+  const { verdicts, latencies } = await conformPort(address, flags, signal);
   for (const { rule, result, reason = '' } of verdicts)
     print(`${result.padEnd(5)} ${rule.padEnd(13)} ${reason}`.trimEnd());
   for (const [word, latencyMs] of latencies) {

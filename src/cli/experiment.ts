@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
+import type { TrackerFigures } from '../analysis/experiment/totals.js';
 import {
   DEFAULT_RUNS,
   MAX_RUNS,
@@ -7,8 +8,7 @@ import {
   type ExperimentOptions,
   type ExperimentSummary,
 } from '../api/experiment.js';
-import type { TrackerFigures } from '../analysis/experiment/totals.js';
-import { defaultFolder, newRunId } from '../outputs/files/folder.js';
+import { defaultFolder, newRunId } from '../api/run-name.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { figure } from './present.js';
 import { print, showProgress } from './terminal.js';

@@ -3,7 +3,6 @@ import { Option, type Command } from 'commander';
 import { exportRecording, type ExportFormat } from '../api/export.js';
 import type { PlayableOptions } from '../api/playable.js';
 import { BeamlockError } from '../core/errors.js';
-import { describeSkipped } from '../site/input/line-reader.js';
 import { option } from './options.js';
 import { log, print, showProgress } from './terminal.js';
 
@@ -36,11 +35,11 @@ async function run(
       'BAD_ARGUMENT',
       `${flags.out}: end it in .csv, .lp or .mcap, or give --format`,
     );
-  const { skipped } = await exportRecording(recording, {
+  const skipped = await exportRecording(recording, {
     ...flags,
     format,
     onProgress: showProgress,
   });
-  describeSkipped(skipped).forEach((line) => log(line));
+  for (const line of skipped) log(line);
   print(`The export is in ${flags.out}`);
 }

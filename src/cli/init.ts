@@ -1,25 +1,6 @@
 import type { Command } from 'commander';
-import { requireNewFile, writeWhole } from '../outputs/files/folder.js';
+import { writeStarterSite } from '../api/init.js';
 import { print } from './terminal.js';
-
-const STARTER = `# A beamlock site. Every key is described in the package's docs/site-file.md.
-version: 1
-rate_hz: 20 # "beamlock check" gives the most that the baud rates allow
-
-stations:
-  - id: bs1 # the devices must give this id
-    position_m: [0, 0] # or [x, y, z]
-    orientation_deg: 90 # boresight, anticlockwise from +x
-    # A port is a path, usb:SERIAL_NUMBER (see "beamlock ports") or tcp://HOST:PORT.
-    array: { beams: 64, rf_chains: 1, port: /dev/ttyUSB0, baud: 115200 }
-    radio: { tick_s: 1.0e-12, counter_bits: 48, port: /dev/ttyUSB1 }
-
-ues:
-  - { id: ue1 } # each user needs one of rf_chains
-
-# Motion capture, if there is any, for the metrics alone:
-# truth: { port: /dev/ttyUSB2 }
-`;
 
 export function addInitCommand(program: Command): void {
   program
@@ -27,8 +8,7 @@ export function addInitCommand(program: Command): void {
     .description('write a commented starter site')
     .argument('[file]', 'where to write it', 'site.yaml')
     .action((file: string) => {
-      requireNewFile(file);
-      writeWhole(file, STARTER);
+      writeStarterSite(file);
       print(`Wrote ${file}. Try: beamlock run ${file} --mock`);
     });
 }

@@ -1,7 +1,5 @@
 /** Options and argument parsers that several commands share. */
 import { InvalidArgumentError, Option } from 'commander';
-import { validate } from '../site/input/yaml.js';
-import { port } from '../site/fields.js';
 
 export function numberFrom(low: number, high = Infinity): (text: string) => number {
   return (text) => {
@@ -28,10 +26,6 @@ function addMapping(pair: string, map: Record<string, string> = {}): Record<stri
   if (ours === undefined || theirs === undefined)
     throw new InvalidArgumentError('Write it as ours=theirs, such as t1=poll_tx_ts.');
   return { ...map, [ours]: theirs };
-}
-
-export function checkedPort(text: string): string {
-  return validate(text, port, 'BAD_ARGUMENT', () => 'the port');
 }
 
 export const option = {

@@ -1,10 +1,7 @@
 import type { Command } from 'commander';
-import { greet, inSession } from '../devices/conform/conform.js';
-import { Breach } from '../devices/conform/session.js';
-import { BeamlockError, messageOf } from '../core/errors.js';
-import { transportFor } from '../devices/links/open.js';
-import { listPorts } from '../devices/links/usb.js';
-import { checkedPort, option } from './options.js';
+import { findPorts, probePorts } from '../api/ports.js';
+import { BeamlockError } from '../core/errors.js';
+import { option } from './options.js';
 import { log, print } from './terminal.js';
 
 export function addPortsCommand(program: Command): void {
@@ -14,12 +11,12 @@ export function addPortsCommand(program: Command): void {
     .argument('[ports...]', 'ports to probe')
     .addOption(option.baud())
     .action((ports: string[], { baud }: { baud: number }) =>
-      ports.length ? probe(ports.map(checkedPort), baud) : list(),
+      ports.length ? probe(ports, baud) : list(),
     );
 }
 
 async function list(): Promise<void> {
-  const ports = await listPorts();
+  const ports = await findPorts();
   if (ports.length === 0) log('No serial ports found.');
   for (const { path, serialNumber, manufacturer = '' } of ports) {
     print(
@@ -30,14 +27,12 @@ async function list(): Promise<void> {
 
 async function probe(ports: string[], baud: number): Promise<void> {
   const problems: string[] = [];
-  for (const port of ports) {
-    const hello = await inSession(transportFor(port, baud), greet).catch((error: unknown) =>
-      messageOf(error),
-    );
-    if (typeof hello === 'string') problems.push(hello);
-    else if (hello instanceof Breach)
-      problems.push(`${port}: ${hello.message}; try another --baud`);
-    else print([port, ...Object.entries(hello).map((pair) => pair.join('='))].join(' '));
+  for await (const probed of probePorts(ports, baud)) {
+    if ('problem' in probed) problems.push(probed.problem);
+    else
+      print(
+        [probed.address, ...Object.entries(probed.hello).map((pair) => pair.join('='))].join(' '),
+      );
   }
   if (problems.length > 0) throw new BeamlockError('CHECK_FAILED', problems.join('\n'));
 }

@@ -1,7 +1,7 @@
 /** The status line and the closing summary. */
-import type { Summary } from '../outputs/outputs.js';
-import { BeamlockError } from '../core/errors.js';
 import type { Slot } from '../analysis/metrics/score.js';
+import { BeamlockError } from '../core/errors.js';
+import type { Summary } from '../outputs/summary.js';
 import { print } from './terminal.js';
 
 export function statusLine({ timeS, users, scores }: Slot): string {

@@ -1,17 +1,18 @@
 import type { Command } from 'commander';
+import { openHttp, type HttpChoice } from '../api/dashboard/open.js';
+import { Player } from '../api/dashboard/player.js';
 import { openPlayable } from '../api/playable.js';
 import { replay, type ReplayOptions } from '../api/replay.js';
-import { Player } from '../api/dashboard/player.js';
+import { defaultFolder, newRunId } from '../api/run-name.js';
 import type { HttpServer } from '../outputs/dashboard/server.js';
-import { defaultFolder, newRunId } from '../outputs/files/folder.js';
-import { httpOption, openHttp, type HttpFlag } from './http.js';
+import { httpOption } from './http.js';
 import { numberFrom, option } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
 
 interface ReplayFlags extends ReplayOptions {
-  http?: HttpFlag;
+  http?: HttpChoice;
   require?: Threshold[];
 }
 

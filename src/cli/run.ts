@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { openTestbed, type TestbedOptions } from '../api/testbed.js';
-import { isFast } from '../api/run/warm-up.js';
+import { rateWarning } from '../api/check.js';
 import { liveSource } from '../api/dashboard/live.js';
+import { DEFAULT_PORT, openHttp, type HttpChoice } from '../api/dashboard/open.js';
+import { defaultFolder, newRunId } from '../api/run-name.js';
+import { isFast } from '../api/run/warm-up.js';
+import { openTestbed, RATES_HZ, type TestbedOptions } from '../api/testbed.js';
 import type { HttpServer } from '../outputs/dashboard/server.js';
-import { rateWarning } from '../loop/live/wire-rate.js';
-import { defaultFolder, newRunId } from '../outputs/files/folder.js';
-import { MAX_RATE_HZ } from '../site/schema.js';
-import { DEFAULT_PORT, httpOption, openHttp, type HttpFlag } from './http.js';
+import { httpOption } from './http.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { favourMainThread } from './priority.js';
@@ -15,7 +15,7 @@ import { enforce, requireOption, type Threshold } from './thresholds.js';
 
 interface RunFlags extends TestbedOptions {
   rate?: number;
-  http?: HttpFlag;
+  http?: HttpChoice;
   require?: Threshold[];
 }
 
@@ -26,7 +26,7 @@ export function addRunCommand(program: Command): void {
     .argument('<site>', 'site file')
     .addOption(option.mock())
     .addOption(option.tracker())
-    .option('--rate <hz>', 'slots a second (default: the site’s)', numberFrom(0.001, MAX_RATE_HZ))
+    .option('--rate <hz>', 'slots a second (default: the site’s)', numberFrom(...RATES_HZ))
     .option('--slots <n>', 'stop after this many slots (default: at Ctrl-C)', wholeFrom(1))
     .addOption(option.seed())
     .addOption(option.influx())
@@ -40,10 +40,10 @@ export function addRunCommand(program: Command): void {
 async function run(site: string, flags: RunFlags): Promise<void> {
   // First, so that a busy port is found before any hardware moves.
   const http = await openHttp(flags.http);
-  await track(site, flags, http).finally(() => http?.close());
+  await runAndShow(site, flags, http).finally(() => http?.close());
 }
 
-async function track(site: string, flags: RunFlags, http?: HttpServer): Promise<void> {
+async function runAndShow(site: string, flags: RunFlags, http?: HttpServer): Promise<void> {
   const signal = stopSignal();
   const id = newRunId();
   const out = flags.out ?? defaultFolder(id);

@@ -1,7 +1,7 @@
 /** `--require`: limits on a summary's figures that set the exit status, for users' CI. */
 import { InvalidArgumentError, Option } from 'commander';
-import { BeamlockError } from '../core/errors.js';
 import type { Figures } from '../analysis/metrics/summary.js';
+import { BeamlockError } from '../core/errors.js';
 
 const KEYS: readonly string[] = [
   'slots',

@@ -1,22 +1,24 @@
 /** Keeps one device connected: opens, greets, watches for silence, and opens again. */
 import {
   BehaviorSubject,
+  concatWith,
+  ignoreElements,
   NEVER,
   Observable,
-  Subject,
-  concatWith,
   retry,
+  Subject,
+  Subscription,
   switchMap,
-  takeUntil,
   tap,
-  type Subscriber,
 } from 'rxjs';
 import { BeamlockError, messageOf } from '../core/errors.js';
-import { LineSplitter } from './links/lines.js';
-import type { Connection, Transport } from './links/transport.js';
 import type { Device } from '../site/devices.js';
 import { after, microseconds, type Clock } from './clock.js';
+import { Deadline } from './deadline.js';
 import type { Controls, Driver, Link, Report } from './drivers/driver.js';
+import { LineSplitter } from './links/lines.js';
+import type { Connection, Transport } from './links/transport.js';
+import type { Outcome } from './outcome.js';
 import { Receiver, type LinkChange, type LinkHealth, type Traffic } from './receiver.js';
 
 const REOPEN_S = 0.25;
@@ -28,6 +30,8 @@ export interface PortState {
   readonly error?: unknown;
 }
 
+export type ControlCall = (controls: Controls) => Observable<Report> | undefined;
+
 export function baudOf(device: Device, driver: Driver): number {
   return device.baud ?? driver.baud;
 }
@@ -37,8 +41,8 @@ export class Port {
   readonly traffic$ = new Subject<Traffic>();
   readonly reports$ = new Subject<{ report: Report; timeS: number }>();
   private readonly receiver: Receiver;
-  /** Those that wait for an answer. One that leaves by itself has timed out. */
-  private readonly askers = new Set<Subscriber<never>>();
+  /** Ends each request that waits for an answer. */
+  private readonly pending = new Set<(status: Outcome['status']) => void>();
   private linesSent = 0;
 
   constructor(
@@ -66,40 +70,57 @@ export class Port {
         error: (error: unknown) => {
           if (messageOf(error) !== this.health.problem) this.note('down', messageOf(error));
           this.state$.next({ error });
-          for (const asker of this.askers) this.dismiss(asker).complete();
+          for (const end of this.pending) end('link-down');
         },
       }),
       retry({ delay: () => after(this.clock, REOPEN_S) }),
     );
   }
 
-  /** Uses a control. It ends with no report if the device lacks it, is down or goes down. */
-  ask<T>(call: (controls: Controls) => Observable<T> | undefined): Observable<T> {
-    return new Observable<T>((subscriber) => {
-      const { controls } = this.state$.value;
-      const answer$ = controls && call(controls);
-      if (!answer$) return subscriber.complete();
-      this.askers.add(subscriber);
-      const subscription = answer$.subscribe({
-        next: (answer) => subscriber.next(answer),
-        error: (error: unknown) => this.dismiss(subscriber).error(error),
-        complete: () => this.dismiss(subscriber).complete(),
-      });
-      return () => {
-        subscription.unsubscribe();
-        if (this.askers.delete(subscriber)) this.note('timeout');
+  /** Uses a control, and emits how that ended. Nothing is sent once the deadline has passed. */
+  ask(call: ControlCall, deadline: Deadline): Observable<Outcome> {
+    return new Observable<Outcome>((subscriber) => {
+      const reports: Report[] = [];
+      const request = new Subscription();
+      const end = (status: Outcome['status']): void => {
+        // The driver lets go first, so that whoever is told finds the port free.
+        request.unsubscribe();
+        subscriber.next({ status, reports });
+        subscriber.complete();
       };
+
+      const { controls } = this.state$.value;
+      if (!controls) return end('link-down');
+      if (deadline.passed) return end('timed-out');
+      const answer$ = call(controls);
+      if (!answer$) return end('refused');
+
+      this.pending.add(end);
+      request.add(() => this.pending.delete(end));
+      request.add(
+        deadline.whenPassed(() => {
+          request.unsubscribe();
+          this.note('timeout');
+          end('timed-out');
+        }),
+      );
+      request.add(
+        answer$.subscribe({
+          next: (report) => reports.push(report),
+          error: (error: unknown) => subscriber.error(error),
+          complete: () =>
+            end(reports.some(({ kind }) => kind === 'refused') ? 'refused' : 'answered'),
+        }),
+      );
+      return request;
     });
   }
 
   /** Leaves the device safe and idle, or gives up. */
-  park(): Observable<unknown> {
-    return this.ask((controls) => controls.park?.()).pipe(takeUntil(after(this.clock, PARK_S)));
-  }
-
-  private dismiss(asker: Subscriber<never>): Subscriber<never> {
-    this.askers.delete(asker);
-    return asker;
+  park(): Observable<Outcome> {
+    return Deadline.within(this.clock, PARK_S, (deadline) =>
+      this.ask((controls) => controls.park?.().pipe(ignoreElements()), deadline),
+    );
   }
 
   private converse(connection: Connection): Observable<Controls> {

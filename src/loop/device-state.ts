@@ -1,11 +1,11 @@
 /** What devices have reported outside any slot's questions, live and in replay alike. */
+import type { Pointing } from '../core/beams/pointing.js';
+import type { Station, User } from '../core/layout.js';
+import type { Reading } from '../core/observations/observation.js';
+import { microseconds } from '../devices/clock.js';
 import type { Driver, Report } from '../devices/drivers/driver.js';
 import type { LinkHealth } from '../devices/receiver.js';
-import type { Pointing } from '../core/beams/pointing.js';
-import type { Reading } from '../core/observations/observation.js';
 import type { Device } from '../site/devices.js';
-import type { Station, User } from '../site/layout.js';
-import { microseconds } from '../devices/clock.js';
 import type { Tick } from './live/slot-clock.js';
 
 /** For all free-running devices together, between two slots. The oldest go first. */
@@ -17,7 +17,7 @@ export interface Member {
   readonly health: Readonly<LinkHealth>;
 }
 
-export class Board {
+export class DeviceState {
   private readonly pointings = new Map<string, Map<string, Pointing>>();
   private readonly byStation = new Map<string, Member[]>();
   /** Timed by the clock, not yet by slots. */

@@ -1,8 +1,10 @@
 /** What one slot, or one time of a table, gives. */
-import type { LinkHealth } from '../devices/receiver.js';
 import type { Pointing } from '../core/beams/pointing.js';
-import type { Observation, Scan, Truth } from '../core/observations/observation.js';
+import type { Scan } from '../core/beams/scan.js';
+import type { Observation } from '../core/observations/observation.js';
 import type { Estimate } from '../core/tracking/tracker.js';
+import type { LinkHealth } from '../devices/receiver.js';
+import type { Truth } from '../devices/truth.js';
 
 /**
  * `locked`: its own measurement is in the estimate. `guided`: it follows the others' fixes.
@@ -11,7 +13,7 @@ import type { Estimate } from '../core/tracking/tracker.js';
 export type StationState = 'locked' | 'guided' | 'searching' | 'manual' | 'offline';
 
 /** One station and one user. */
-export interface StationReport {
+export interface StationResult {
   readonly station: string;
   readonly state: StationState;
   readonly pilots: number;
@@ -25,12 +27,12 @@ export interface StationReport {
   readonly leadS: number;
 }
 
-export interface UserReport {
+export interface UserResult {
   readonly ue: string;
   readonly estimate: Estimate;
   readonly serving?: string;
   /** In the order of the site file. */
-  readonly stations: readonly StationReport[];
+  readonly stations: readonly StationResult[];
 }
 
 export interface TestbedEvent {
@@ -59,17 +61,28 @@ export interface SlotTiming {
   readonly latencyS?: number;
 }
 
-export interface SlotReport {
+export interface SlotResult {
   readonly slot: number;
   readonly timeS: number;
   /** A table's own spelling of a numeric time. */
   readonly timeText?: string;
   readonly observations: readonly Observation[];
-  readonly users: readonly UserReport[];
+  readonly users: readonly UserResult[];
   readonly events: readonly TestbedEvent[];
   /** By user. */
   readonly truth: ReadonlyMap<string, Truth>;
   /** These two are absent for tables and experiments. */
   readonly timing?: SlotTiming;
   readonly links?: readonly Readonly<LinkHealth>[];
+}
+
+/** An estimate that stands alone. */
+export interface UserEstimate extends Estimate {
+  readonly timeS: number;
+  readonly ue: string;
+  readonly serving?: string;
+}
+
+export function estimatesOf({ timeS, users }: SlotResult): UserEstimate[] {
+  return users.map(({ ue, estimate, serving }) => ({ ...estimate, timeS, ue, serving }));
 }

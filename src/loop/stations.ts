@@ -1,10 +1,13 @@
+/** What goes into the pipeline. */
 import type { Observable } from 'rxjs';
-import type { MeasuredReport } from '../devices/drivers/driver.js';
 import type { Pointing } from '../core/beams/pointing.js';
+import type { Listener, Station, User } from '../core/layout.js';
 import type { Reading } from '../core/observations/observation.js';
-import type { Listener, Station, User } from '../site/layout.js';
+import type { Outcome } from '../devices/outcome.js';
+import type { Truth } from '../devices/truth.js';
+import type { Orders } from './command.js';
 import type { Steps } from './in-turn.js';
-import type { SlotReport } from './result.js';
+import type { SlotResult } from './result.js';
 
 export interface Lag {
   /** From the slot's time to the end of its measuring. */
@@ -13,32 +16,36 @@ export interface Lag {
   readonly cut: boolean;
 }
 
-export type SlotOutcome = Pick<SlotReport, 'truth' | 'timing' | 'links'>;
+export type Settled = Pick<SlotResult, 'truth' | 'timing' | 'links'>;
 
-/**
- * The stations during one slot: real devices, a recording of them, or the bare mock world. A call
- * that fails just completes without emitting.
- */
-export interface Bench {
-  readonly slot: number;
-  readonly timeS: number;
-  /** What free-running devices have measured since the last slot. */
-  readonly unsolicited: readonly Reading[];
-
+/** The stations during one slot: real devices, a recording of them, or the bare mock world. */
+export interface Stations {
   listen(
     station: Listener,
     user: User,
     beams: readonly number[],
     chains: number,
-  ): Observable<MeasuredReport>;
-  range(station: Station, user: User): Observable<MeasuredReport>;
-  /** Emits once the beam is set. */
-  steer(station: Station, user: User, pointing: Pointing): Observable<unknown>;
+  ): Observable<Outcome>;
+  range(station: Station, user: User): Observable<Outcome>;
+  steer(station: Station, user: User, pointing: Pointing): Observable<Outcome>;
   pointing(station: Station, user: User): Pointing | undefined;
   online(station: Station): boolean;
-
-  /** Runs the measuring, all at once, until it ends or the deadline comes. */
+  /** Runs the measuring, all at once. Its requests time out at the slot's deadline. */
   measure(work: Observable<unknown>[]): Steps<Lag>;
-  /** Runs the steering and then the spare listening, until they end or the next slot is due. */
-  settle(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps<SlotOutcome>;
+  /** Runs the steering and then the spare listening. Their requests time out when the next slot is due. */
+  settle(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps<Settled>;
+}
+
+export interface SlotInput {
+  readonly slot: number;
+  readonly timeS: number;
+  /** A table's own spelling of a numeric time. */
+  readonly timeText?: string;
+  /** What came unasked: from free-running devices, a table, or a lab's own source. */
+  readonly readings: readonly Reading[];
+  /** Absent where nothing can be asked or steered. */
+  readonly stations?: Stations;
+  /** Where there are no stations to give it. It passes by the trackers, to the result. */
+  readonly truth?: ReadonlyMap<string, Truth>;
+  readonly orders: Orders;
 }

@@ -1,46 +1,29 @@
 /** Everything that is made of the slots of a run or a replay: scores, files, InfluxDB and the summary. */
 import { dirname, join, resolve } from 'node:path';
 import { Subject } from 'rxjs';
-import { linkFigures } from '../devices/receiver.js';
-import { InfluxSink, type InfluxStatus } from './influx/sink.js';
-import type { InfluxTarget } from './influx/target.js';
-import type { Pipeline } from '../loop/pipeline.js';
-import type { Notice, SlotReport } from '../loop/result.js';
 import { Notes } from '../analysis/metrics/notes.js';
 import { scoreSlot, type Slot } from '../analysis/metrics/score.js';
-import { Tally, type Figures } from '../analysis/metrics/summary.js';
-import { OBSERVATIONS_HEADER, observationRows, TRACK_HEADER, trackRows } from './files/csv.js';
+import { Tally } from '../analysis/metrics/summary.js';
+import type { Layout } from '../core/layout.js';
+import type { TrackerDefinition } from '../core/tracking/tracker.js';
+import { linkFigures } from '../devices/receiver.js';
+import type { Notice, SlotResult } from '../loop/result.js';
+import type { Site } from '../site/schema.js';
+import { observationRows, OBSERVATIONS_HEADER, TRACK_HEADER, trackRows } from './files/csv.js';
 import { FileWriter } from './files/file-writer.js';
 import { createFolder, summaryText, writeWhole } from './files/folder.js';
 import { runReport } from './html/reports.js';
 import { Trail } from './html/trail.js';
-import type { Site } from '../site/schema.js';
+import { InfluxSink, type InfluxStatus } from './influx/sink.js';
+import type { InfluxTarget } from './influx/target.js';
+import type { Summary } from './summary.js';
 
-/** What summary.json holds. */
-export interface Summary extends Figures {
-  version: 1;
-  run: string;
-  tracker: string;
-  source: 'devices' | 'mocks' | 'recording' | 'table';
-  /** Of the mock world. */
-  seed?: number;
-  /** A replay's lines that could not be used. */
-  skipped_rows?: number;
-  /** Of the beams that a tracker wanted from another's recording, the share that it lacks. */
-  unrecorded_beams_pct?: number;
-  unrecorded_beams?: number;
-  unrecorded_ranges?: number;
-  links?: Record<string, Record<string, number | boolean>>;
-  influx?: InfluxStatus;
-  /** Files that could not be written whole. */
-  failed_files?: string[];
-  notes: string[];
-}
-
-export interface ResultsOptions {
+export interface OutputOptions {
   readonly run: string;
   readonly source: Summary['source'];
   readonly site: Site;
+  readonly layout: Layout;
+  readonly tracker: TrackerDefinition;
   /** Without a folder, no files are written. */
   readonly folder?: string;
   readonly influx?: InfluxTarget;
@@ -48,7 +31,7 @@ export interface ResultsOptions {
   readonly epochMs: (firstTimeS: number) => number;
 }
 
-export class Results {
+export class Outputs {
   readonly notices$ = new Subject<Notice>();
   readonly tally: Tally;
   private readonly notes: Notes;
@@ -59,12 +42,9 @@ export class Results {
   private influx?: InfluxSink;
   private last?: Slot;
 
-  constructor(
-    private readonly pipeline: Pipeline,
-    private readonly options: ResultsOptions,
-  ) {
-    this.tally = new Tally(pipeline.layout);
-    this.notes = new Notes(pipeline.definition);
+  constructor(private readonly options: OutputOptions) {
+    this.tally = new Tally(options.layout);
+    this.notes = new Notes(options.tracker);
     if (options.folder !== undefined) createFolder(options.folder);
     this.track = this.openFile('track.csv', TRACK_HEADER);
     this.observations = this.openFile('observations.csv', OBSERVATIONS_HEADER);
@@ -85,9 +65,9 @@ export class Results {
     return file;
   }
 
-  add(report: SlotReport): Slot {
-    if (!this.last) this.openInflux(report.timeS);
-    const slot = (this.last = scoreSlot(this.pipeline.layout, report));
+  add(result: SlotResult): Slot {
+    if (!this.last) this.openInflux(result.timeS);
+    const slot = (this.last = scoreSlot(this.options.layout, result));
     this.tally.add(slot);
     this.notes.add(slot);
     this.trail.add(slot);
@@ -111,7 +91,7 @@ export class Results {
     const summary: Summary = {
       version: 1,
       run,
-      tracker: this.pipeline.definition.name,
+      tracker: this.options.tracker.name,
       source,
       seed: source === 'mocks' ? site.mock.seed : undefined,
       ...figures,

@@ -1,13 +1,13 @@
 /** One mock device as its cable sees it: firmware behind scripted faults and a baud rate. */
 import { BehaviorSubject, Subject } from 'rxjs';
-import { wireTimeS } from '../devices/links/open.js';
 import { Random } from '../core/maths/random.js';
+import type { Clock } from '../devices/clock.js';
+import { wireTimeS } from '../devices/links/open.js';
 import type { Device } from '../site/devices.js';
 import type { Fault } from '../site/mock-schema.js';
-import type { Clock } from '../devices/clock.js';
-import { TimerScope } from './timer-scope.js';
 import type { Firmware } from './firmware/firmware.js';
 import { followSchedule, isActive } from './schedule.js';
+import { TimerScope } from './timer-scope.js';
 import type { World } from './world/world.js';
 
 const DEFAULT_REBOOT_S = 0.3;

@@ -1,10 +1,10 @@
 /** A whole site of mock devices round one world. */
-import { BUILT_IN_DRIVERS } from '../devices/drivers/built-in.js';
 import { BeamlockError } from '../core/errors.js';
+import type { Clock } from '../devices/clock.js';
+import { BUILT_IN_DRIVERS } from '../devices/drivers/built-in.js';
 import { connectionsOf, devicesOf } from '../site/devices.js';
 import { isModulePath } from '../site/load.js';
 import type { Site } from '../site/schema.js';
-import type { Clock } from '../devices/clock.js';
 import { MOCK_FIRMWARE } from './firmware/built-in.js';
 import { MockDevice } from './mock-device.js';
 import type { Scenario } from './world/scenario.js';

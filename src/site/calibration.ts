@@ -1,9 +1,9 @@
 /** The calibration file, version 1: what each station's measurements need correcting by. */
 import { z } from 'zod';
 import { BeamlockError } from '../core/errors.js';
+import { formatVersion, metres, name, positive } from './fields.js';
 import { readText } from './input/text.js';
 import { parseYaml } from './input/yaml.js';
-import { formatVersion, metres, name, positive } from './fields.js';
 import type { Site } from './schema.js';
 
 const patternRow = z.strictObject({

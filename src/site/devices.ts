@@ -1,5 +1,6 @@
 /** The devices of a site: one for each port. */
-import { layoutOf, type Station, type User } from './layout.js';
+import type { Station, User } from '../core/layout.js';
+import { layoutOf } from './layout.js';
 import type { ConnectionSettings, Site } from './schema.js';
 
 export type Role = 'array' | 'radio' | 'truth';

@@ -1,13 +1,14 @@
 /** Kinds of value that several parts of a site file share. */
 import { z } from 'zod';
-import { NAME, words } from '../devices/protocol/words.js';
 
 /** Names travel in serial commands, CSV cells and InfluxDB tags, so they are kept plain. */
+export const NAME = String.raw`[\w.-]{1,32}`;
+
 export const name = z
   .string({
     error: ({ input }) => (typeof input === 'number' ? `put it in quotes: "${input}"` : undefined),
   })
-  .regex(words(NAME), 'use 1 to 32 letters, digits, "_", "." or "-"')
+  .regex(new RegExp(`^${NAME}$`), 'use 1 to 32 letters, digits, "_", "." or "-"')
   .regex(/^[^-]/, 'must not begin with "-", which spreadsheets read as a formula');
 
 export const port = z

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
+import { connectionsOf } from './devices.js';
 import { readText } from './input/text.js';
 import { parseYaml, validate } from './input/yaml.js';
-import { connectionsOf } from './devices.js';
 import { siteSchema } from './rules.js';
 import type { Site, SiteInput } from './schema.js';
 

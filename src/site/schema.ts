@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { formatVersion, metres, name, nonNegative, port, positive } from './fields.js';
 import { mockSchema } from './mock-schema.js';
 
+export const MIN_RATE_HZ = 0.001;
 export const MAX_RATE_HZ = 10_000;
 
 const connection = {
@@ -71,7 +72,7 @@ const air = z.strictObject({
 
 export const siteShape = z.strictObject({
   version: formatVersion('site'),
-  rate_hz: z.number().min(0.001).max(MAX_RATE_HZ).default(20).describe('Slots a second'),
+  rate_hz: z.number().min(MIN_RATE_HZ).max(MAX_RATE_HZ).default(20).describe('Slots a second'),
   tracker: z.string().min(1).default('adaptive').describe('A built-in tracker, or a module’s path'),
   stations: z.array(station).min(1, 'list at least one station').max(256),
   ues: z

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { calibrationText } from '../../src/analysis/calibration/file.js';
 import { calibrate } from '../../src/api/calibrate.js';
 import { openLog } from '../../src/api/log.js';
 import { replay } from '../../src/api/replay.js';
 import { openTestbed } from '../../src/api/testbed.js';
-import { calibrationText } from '../../src/analysis/calibration/file.js';
 import { Random } from '../../src/core/maths/random.js';
 import { loadCalibration } from '../../src/site/calibration.js';
 import { layoutOf } from '../../src/site/layout.js';

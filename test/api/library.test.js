@@ -15,6 +15,7 @@ describe('library', () => {
       'replay',
       'runExperiment',
       'startMocks',
+      'track',
     );
   });
 

@@ -1,10 +1,10 @@
 import { expect } from 'chai';
-import { aoaOf, distance } from '../../src/core/maths/geometry.js';
 import { nearestBeam } from '../../src/core/beams/lens.js';
+import { aoaOf, distance } from '../../src/core/maths/geometry.js';
 import { Random } from '../../src/core/maths/random.js';
+import { adaptive } from '../../src/core/tracking/adaptive/adaptive.js';
 import { layoutOf } from '../../src/site/layout.js';
 import { loadSite } from '../../src/site/load.js';
-import { adaptive } from '../../src/core/tracking/adaptive/adaptive.js';
 import { figuresOf, simulate, variant } from '../support/sites.js';
 
 const figures = async (site, slots) => figuresOf(layoutOf(site), await simulate(site, slots));

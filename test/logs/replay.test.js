@@ -44,7 +44,7 @@ describe('replay of a recording', () => {
         { kind: 'reacquire' },
       ];
       commands.forEach((command, i) =>
-        testbed.clock.at(8.01 + i, () => testbed.controller.command(command)),
+        testbed.clock.at(8.01 + i, () => testbed.loop.command(command)),
       );
       const { recording, track } = testbed.runUntil(30).finish();
       const live = figuresOf(testbed.layout, testbed.slots);

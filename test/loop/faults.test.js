@@ -1,9 +1,9 @@
 import { expect } from 'chai';
-import { SlotClock } from '../../src/loop/live/slot-clock.js';
-import { aoaOf } from '../../src/core/maths/geometry.js';
 import { nearestBeam } from '../../src/core/beams/lens.js';
-import { VirtualClock } from '../support/virtual-clock.js';
+import { aoaOf } from '../../src/core/maths/geometry.js';
+import { SlotClock } from '../../src/loop/live/slot-clock.js';
 import { figuresOf, variant } from '../support/sites.js';
+import { VirtualClock } from '../support/virtual-clock.js';
 import { virtualTestbed } from '../support/virtual.js';
 
 const withFaults = (faults, changes) =>

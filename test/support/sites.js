@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { trial } from '../../src/analysis/experiment/trial.js';
 import { Tally } from '../../src/analysis/metrics/summary.js';
-import { loadScenario } from '../../src/sim/world/scenario.js';
 import { loadTracker } from '../../src/api/plugins.js';
+import { loadScenario } from '../../src/sim/world/scenario.js';
 import { loadSite } from '../../src/site/load.js';
 import { ROOT } from './cli.js';
 

@@ -1,33 +1,32 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { concatMap } from 'rxjs';
-import { loadTracker } from '../../src/api/plugins.js';
-import { controllerOf, wireInMemory } from '../../src/api/run/transports.js';
 import { scoreSlot } from '../../src/analysis/metrics/score.js';
+import { loadTracker } from '../../src/api/plugins.js';
+import { liveLoopOf, memoryTransports } from '../../src/api/run/transports.js';
+import { FORMAT } from '../../src/logs/recording/format.js';
+import { TRACK_HEADER, trackRows } from '../../src/outputs/files/csv.js';
 import { mockedSite, MockLab } from '../../src/sim/mock-lab.js';
 import { loadScenario } from '../../src/sim/world/scenario.js';
-import { TRACK_HEADER, trackRows } from '../../src/outputs/files/csv.js';
-import { FORMAT } from '../../src/logs/recording/format.js';
-import { VirtualClock } from './virtual-clock.js';
 import { scratch } from './system.js';
+import { VirtualClock } from './virtual-clock.js';
 
 /** A whole testbed, bytes and drivers included, in virtual time. The mocks may follow another site. */
 export async function virtualTestbed(given, mocksSite = given) {
   const site = mockedSite(given);
   const clock = new VirtualClock();
   const lab = new MockLab(await loadScenario(mockedSite(mocksSite)), clock);
-  const controller = await controllerOf(
-    { ...wireInMemory(lab, clock), site },
+  const loop = await liveLoopOf(
+    { ...memoryTransports(lab, clock), site },
     await loadTracker(site.tracker),
   );
-  const { ports, pipeline } = controller;
-  const { layout } = pipeline;
+  const { ports, layout } = loop;
 
   const [slots, records, errors] = [[], [], []];
-  controller.record$.subscribe((record) => records.push(record));
-  controller
+  loop.record$.subscribe((record) => records.push(record));
+  loop
     .connect()
-    .pipe(concatMap(() => controller.run()))
+    .pipe(concatMap(() => loop.run()))
     .subscribe({
       next: (report) => slots.push(scoreSlot(layout, report)),
       error: (error) => errors.push(error),
@@ -37,7 +36,7 @@ export async function virtualTestbed(given, mocksSite = given) {
     clock,
     lab,
     layout,
-    controller,
+    loop,
     slots,
     records,
     runUntil(timeS) {
@@ -49,7 +48,7 @@ export async function virtualTestbed(given, mocksSite = given) {
     between: (fromS, toS) => slots.filter(({ timeS }) => timeS >= fromS && timeS < toS),
     /** Ends the run, and returns the path of its recording and the text of its track. */
     finish() {
-      controller.stop();
+      loop.stop();
       this.runUntil(clock.nowS() + 2);
       const header = {
         format: FORMAT,

@@ -1,9 +1,9 @@
 /** One station's orientation error or, if its beams are irregular, their pattern. */
+import { matchPattern, type PatternRow } from '../../core/beams/pattern.js';
+import { listens, type Listener, type Station } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import { degrees, radians, wrapAngle } from '../../core/maths/geometry.js';
-import { matchPattern, type PatternRow } from '../../core/beams/pattern.js';
 import { median } from '../../core/maths/statistics.js';
-import { listens, type Listener, type Station } from '../../site/layout.js';
 import { MIN_SAMPLES, places, type Fit } from './fit.js';
 import { fitLine, spread } from './robust.js';
 import type { Sample } from './samples.js';

@@ -1,10 +1,11 @@
 /** Each station's measurements beside the truth, thinned so that any length of log fits in memory. */
-import { hasImplausibleRange } from '../../loop/pipeline.js';
+import type { Scan } from '../../core/beams/scan.js';
+import type { Layout, Station } from '../../core/layout.js';
 import { Thinned } from '../../core/maths/collections.js';
-import { trueAoaRad, trueRangeM, truthAt } from '../metrics/score.js';
-import type { Moment, Scan } from '../../core/observations/observation.js';
+import { hasImplausibleRange } from '../../core/observations/observation.js';
 import { Observer } from '../../core/observations/observer.js';
-import type { Layout, Station } from '../../site/layout.js';
+import type { Moment } from '../../logs/moment.js';
+import { trueAoaRad, trueRangeM, truthAt } from '../metrics/score.js';
 
 const MAX_RANGES = 20_000;
 const MAX_ANGLES = 4000;
@@ -37,9 +38,9 @@ export class Samples {
     for (const reading of moment.readings) {
       const own = this.stations.get(reading.station);
       const user = this.layout.users.find(({ id }) => id === reading.ue);
-      const observation = own && this.observer.observe(own.station, reading);
+      const [observation] = this.observer.observe([reading]);
       const known = moment.truth.get(reading.ue);
-      if (!observation || !user || !known) continue;
+      if (!own || !observation || !user || !known) continue;
       const truth = truthAt(known, reading.timeS - moment.timeS);
       const { rangeM, aoaRad, driftSigmaM } = observation;
       const [expectedM, expectedRad] = [

@@ -1,7 +1,7 @@
 /** A block of runs, reduced to sums. Sums add up the same way whichever process made them. */
-import { Tally } from '../metrics/summary.js';
-import type { Scenario } from '../../sim/world/scenario.js';
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import type { Scenario } from '../../sim/world/scenario.js';
+import { Tally } from '../metrics/summary.js';
 import { slotsPerRun, trial } from './trial.js';
 
 export interface Block {

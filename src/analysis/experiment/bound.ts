@@ -1,4 +1,5 @@
 /** The Cramér-Rao bound on what one slot's measurements can tell. */
+import { heightGapM, listens, type Layout, type User } from '../../core/layout.js';
 import { aoaOf, difference, distance, inView, slantRange } from '../../core/maths/geometry.js';
 import { fromDb } from '../../core/maths/propagation.js';
 import { Moments } from '../../core/maths/statistics.js';
@@ -11,7 +12,6 @@ import {
 } from '../../core/maths/symmetric.js';
 import type { Scenario } from '../../sim/world/scenario.js';
 import type { World } from '../../sim/world/world.js';
-import { heightGapM, listens, type Layout, type User } from '../../site/layout.js';
 import { slotsPerRun, worldOfRun } from './trial.js';
 
 export interface Bound {

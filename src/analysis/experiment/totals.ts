@@ -19,7 +19,7 @@ export interface SlotFigures {
   readonly pilots: number;
 }
 
-export class Outcome {
+export class Totals {
   readonly errorsM = new Histogram();
   private readonly runs: BlockResult['runs'] = [];
   private readonly cells: Float64Array;

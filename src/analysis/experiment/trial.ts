@@ -1,10 +1,11 @@
-import { Pipeline } from '../../loop/pipeline.js';
-import { runSlotNow } from '../../loop/slot.js';
-import { scoreSlot, type Slot } from '../metrics/score.js';
+import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import { NO_ORDERS } from '../../loop/command.js';
+import { inStep } from '../../loop/in-step.js';
+import { pipeline } from '../../loop/pipeline.js';
 import type { Scenario } from '../../sim/world/scenario.js';
 import { World } from '../../sim/world/world.js';
-import type { TrackerDefinition } from '../../core/tracking/tracker.js';
-import { WorldBench } from './world-stations.js';
+import { scoreSlot, type Slot } from '../metrics/score.js';
+import { WorldStations } from './world-stations.js';
 
 /** Run 0 is the world of a live run with that seed. Every tracker meets the same paths. */
 export function worldOfRun(scenario: Scenario, run: number): World {
@@ -26,8 +27,10 @@ export function* trial(
 ): Iterable<Slot> {
   const { layout } = scenario;
   const world = worldOfRun(scenario, run);
-  const pipeline = new Pipeline(layout, tracker);
+  const step = inStep(pipeline(layout, tracker));
   for (let slot = 0; slot < slotsPerRun(scenario); slot++) {
-    yield scoreSlot(layout, runSlotNow(pipeline, new WorldBench(world, layout, slot)));
+    const timeS = slot / scenario.site.rate_hz;
+    const stations = new WorldStations(world, layout, timeS);
+    yield scoreSlot(layout, step({ slot, timeS, readings: [], stations, orders: NO_ORDERS }));
   }
 }

@@ -1,47 +1,44 @@
 /** The mock world as the stations, with no bytes in between and no time passing within a slot. */
-import { EMPTY, of, type Observable } from 'rxjs';
-import type { MeasuredReport } from '../../devices/drivers/driver.js';
-import type { Bench, Lag, SlotOutcome } from '../../loop/stations.js';
+import { of, type Observable } from 'rxjs';
+import type { Pointing } from '../../core/beams/pointing.js';
+import { scanOf } from '../../core/beams/scan.js';
+import type { Layout, Listener, Station, User } from '../../core/layout.js';
+import { answered, type Outcome } from '../../devices/outcome.js';
 import type { Steps } from '../../loop/in-turn.js';
+import type { Lag, Settled, Stations } from '../../loop/stations.js';
 import type { World } from '../../sim/world/world.js';
-import { scanOf, type Pointing } from '../../core/beams/pointing.js';
-import type { Layout, Listener, Station, User } from '../../site/layout.js';
 
-export class WorldBench implements Bench {
-  readonly timeS: number;
-  readonly unsolicited = [];
-
+export class WorldStations implements Stations {
   constructor(
     private readonly world: World,
     private readonly layout: Layout,
-    readonly slot: number,
-  ) {
-    this.timeS = slot / world.site.rate_hz;
-  }
+    private readonly timeS: number,
+  ) {}
 
   listen(
     station: Listener,
     user: User,
     beams: readonly number[],
     chains: number,
-  ): Observable<MeasuredReport> {
+  ): Observable<Outcome> {
     const scan = scanOf(beams, this.world.energiesDbm(station, user, beams, this.timeS));
-    return of({ kind: 'measured', ue: user.id, scan, pilots: Math.ceil(beams.length / chains) });
+    return of(
+      answered({ kind: 'measured', ue: user.id, scan, pilots: Math.ceil(beams.length / chains) }),
+    );
   }
 
-  range(station: Station, user: User): Observable<MeasuredReport> {
+  range(station: Station, user: User): Observable<Outcome> {
     const { world, timeS } = this;
-    if (!station.radio || !world.answers(station, user, timeS)) return EMPTY;
-    return of({
-      kind: 'measured',
-      ue: user.id,
-      timestamps: world.exchange(station, user, station.radio, timeS),
-    });
+    const timestamps =
+      station.radio && world.answers(station, user, timeS)
+        ? world.exchange(station, user, station.radio, timeS)
+        : undefined;
+    return of(answered({ kind: 'measured', ue: user.id, timestamps }));
   }
 
-  steer(station: Station, user: User, pointing: Pointing): Observable<unknown> {
+  steer(station: Station, user: User, pointing: Pointing): Observable<Outcome> {
     this.world.steer(station, user, pointing);
-    return of(null);
+    return of(answered({ kind: 'steered', ue: user.id, pointing }));
   }
 
   pointing(station: Station, user: User): Pointing | undefined {
@@ -57,7 +54,7 @@ export class WorldBench implements Bench {
     return { lagS: 0, cut: false };
   }
 
-  *settle(steering: Observable<unknown>[]): Steps<SlotOutcome> {
+  *settle(steering: Observable<unknown>[]): Steps<Settled> {
     const { layout, world, timeS } = this;
     yield steering;
     return { truth: new Map(layout.users.map((user) => [user.id, world.truth(user, timeS)])) };

@@ -1,6 +1,6 @@
 /** What a summary should say in words: why there is no track, and what was left uncorrected. */
-import type { SlotReport } from '../../loop/result.js';
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import type { SlotResult } from '../../loop/result.js';
 import type { Figures } from './summary.js';
 
 export class Notes {
@@ -12,7 +12,7 @@ export class Notes {
 
   constructor(private readonly tracker: TrackerDefinition) {}
 
-  add({ observations, users }: SlotReport): void {
+  add({ observations, users }: SlotResult): void {
     this.scanned ||= users.some(({ stations }) => stations.some(({ pilots }) => pilots > 0));
     for (const { station, aoaRad, rangeM, driftPpm, driftSigmaM } of observations) {
       if (aoaRad !== undefined) this.withAngle.add(station);

@@ -1,5 +1,6 @@
 /** Compares one slot with the truth. The tracker never sees any of this. */
-import type { SlotReport, StationReport, UserReport } from '../../loop/result.js';
+import { codebookOf } from '../../core/beams/codebook.js';
+import { heightGapM, listens, type Layout, type Station, type User } from '../../core/layout.js';
 import {
   advance,
   aoaOf,
@@ -9,10 +10,9 @@ import {
   slantRange,
   wrapAngle,
 } from '../../core/maths/geometry.js';
-import { pointingLossDb } from '../../core/beams/lens.js';
 import { inverse, quadratic } from '../../core/maths/symmetric.js';
-import type { Truth } from '../../core/observations/observation.js';
-import { heightGapM, type Layout, type Station, type User } from '../../site/layout.js';
+import type { Truth } from '../../devices/truth.js';
+import type { SlotResult, StationResult, UserResult } from '../../loop/result.js';
 
 export interface StationScore {
   /** Whether the angle is within half a beamwidth. No estimate is a failure. */
@@ -31,8 +31,8 @@ export interface UserScore {
   readonly stations: ReadonlyMap<string, StationScore>;
 }
 
-/** A slot's report with its scores, by user, where there is truth. */
-export interface Slot extends SlotReport {
+/** A slot's result with its scores, by user, where there is truth. */
+export interface Slot extends SlotResult {
   readonly scores: ReadonlyMap<string, UserScore>;
 }
 
@@ -59,21 +59,21 @@ export function truthAt(truth: Truth, laterS: number): Truth {
     : truth;
 }
 
-export function scoreSlot(layout: Layout, report: SlotReport): Slot {
+export function scoreSlot(layout: Layout, result: SlotResult): Slot {
   const scores = new Map<string, UserScore>();
-  for (const user of report.users) {
-    const truth = report.truth.get(user.ue);
+  for (const user of result.users) {
+    const truth = result.truth.get(user.ue);
     if (truth) scores.set(user.ue, scoreUser(layout, user, truth));
   }
-  const { slot, timeS, timeText, observations, users, events, truth, timing, links } = report;
+  const { slot, timeS, timeText, observations, users, events, truth, timing, links } = result;
   return { slot, timeS, timeText, observations, users, events, truth, timing, links, scores };
 }
 
-function scoreUser(layout: Layout, user: UserReport, truth: Truth): UserScore {
+function scoreUser(layout: Layout, user: UserResult, truth: Truth): UserScore {
   const stations = new Map<string, StationScore>();
   layout.stations.forEach((station, i) => {
-    const report = user.stations[i];
-    const score = report && scoreStation(station, report, truth);
+    const result = user.stations[i];
+    const score = result && scoreStation(station, result, truth);
     if (score) stations.set(station.id, score);
   });
   const { position, covariance } = user.estimate;
@@ -84,7 +84,7 @@ function scoreUser(layout: Layout, user: UserReport, truth: Truth): UserScore {
 
 function scoreStation(
   station: Station,
-  report: StationReport,
+  result: StationResult,
   truth: Truth,
 ): StationScore | undefined {
   const { array } = station;
@@ -94,17 +94,15 @@ function scoreStation(
   const halfBeams = (errorRad: number): number =>
     Math.abs(wrapAngle(errorRad)) / (array.beamwidthRad / 2);
   const deafnessPct =
-    report.aoaRad === undefined ? undefined : 100 * halfBeams(report.aoaRad - aoaRad);
+    result.aoaRad === undefined ? undefined : 100 * halfBeams(result.aoaRad - aoaRad);
   const success = deafnessPct !== undefined && deafnessPct < 100;
-  if (!report.pointing || array.pattern) return { success, deafnessPct };
+  const { pointing } = result;
+  if (!pointing) return { success, deafnessPct };
 
-  const laterRad = trueAoaRad(station, truthAt(truth, report.leadS)) ?? aoaRad;
-  const targetRad = laterRad + station.aoaOffsetRad;
-  const { angleRad } = report.pointing;
+  const laterRad = trueAoaRad(station, truthAt(truth, result.leadS)) ?? aoaRad;
   // A horn's main lobe is close to Gaussian: 3 dB down at half its beamwidth.
-  const lossDb =
-    array.steering === 'mechanical'
-      ? Math.min(40, 3 * halfBeams(angleRad - targetRad) ** 2)
-      : pointingLossDb(array.beams, angleRad, targetRad);
+  const lossDb = listens(station)
+    ? codebookOf(station).lossDb(pointing, laterRad)
+    : Math.min(40, 3 * halfBeams(pointing.angleRad - (laterRad + station.aoaOffsetRad)) ** 2);
   return { success, deafnessPct, pointingLossDb: lossDb };
 }

@@ -1,8 +1,8 @@
 /** The figures of summary.json, gathered slot by slot in constant memory. */
-import { hasImplausibleRange } from '../../loop/pipeline.js';
+import { listens, type Layout } from '../../core/layout.js';
 import { degrees, wrapAngle } from '../../core/maths/geometry.js';
 import { Histogram, Moments } from '../../core/maths/statistics.js';
-import { listens, type Layout } from '../../site/layout.js';
+import { hasImplausibleRange } from '../../core/observations/observation.js';
 import { trueAoaRad, trueRangeM, truthAt, type Slot } from './score.js';
 
 /** A figure is absent where the run does not determine it: without truth, for example. */

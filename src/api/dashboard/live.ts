@@ -1,13 +1,13 @@
 /** A running testbed behind the API. */
 import { z } from 'zod';
-import type { Testbed } from '../run/live-run.js';
-import { BeamlockError } from '../../core/errors.js';
-import { validate } from '../../site/input/yaml.js';
-import { commandSchema } from '../../loop/command.js';
 import type { Slot } from '../../analysis/metrics/score.js';
+import { BeamlockError } from '../../core/errors.js';
+import { commandSchema } from '../../loop/command.js';
 import type { State } from '../../outputs/dashboard/page/state.js';
 import type { Source } from '../../outputs/dashboard/server.js';
 import { addEvent, describeSite, describeSlot } from '../../outputs/dashboard/state.js';
+import { validate } from '../../site/input/yaml.js';
+import type { Testbed } from '../run/live-run.js';
 
 const controlSchema = z.discriminatedUnion('kind', [
   ...commandSchema.options,

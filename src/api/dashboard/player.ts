@@ -1,13 +1,13 @@
 /** Plays a log for a viewer. It is a pass of its own, so nothing done here changes the result files. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import type { Playable } from '../playable.js';
-import { validate } from '../../site/input/yaml.js';
 import { scoreSlot, type Slot } from '../../analysis/metrics/score.js';
 import { Tally } from '../../analysis/metrics/summary.js';
 import type { State } from '../../outputs/dashboard/page/state.js';
 import type { Source } from '../../outputs/dashboard/server.js';
 import { addEvent, describeSite, describeSlot } from '../../outputs/dashboard/state.js';
+import { validate } from '../../site/input/yaml.js';
+import type { Playable } from '../playable.js';
 
 const POLL_MS = 20;
 
@@ -83,12 +83,12 @@ export class Player implements Source {
 
   private async playOnce(interrupted: () => boolean): Promise<void> {
     for await (const batch of this.playable.newPass().batches) {
-      for (const report of batch) {
-        while (!interrupted() && !this.isDue(report.timeS)) await sleep(POLL_MS);
+      for (const result of batch) {
+        while (!interrupted() && !this.isDue(result.timeS)) await sleep(POLL_MS);
         if (interrupted()) return;
-        this.latest = scoreSlot(this.playable.layout, report);
+        this.latest = scoreSlot(this.playable.layout, result);
         this.tally.add(this.latest);
-        for (const event of report.events) addEvent(this.events, event);
+        for (const event of result.events) addEvent(this.events, event);
       }
     }
   }

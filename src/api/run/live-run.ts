@@ -1,20 +1,22 @@
-/** A live run, from its first greeting to its summary: the loop, the recording and the results. */
-import { lastValueFrom, ReplaySubject, Subject, tap, type Observable } from 'rxjs';
-import type { InfluxStatus } from '../../outputs/influx/sink.js';
-import type { InfluxTarget } from '../../outputs/influx/target.js';
-import { validate } from '../../site/input/yaml.js';
-import { commandSchema, type Command } from '../../loop/command.js';
-import type { TestbedEvent } from '../../loop/result.js';
+/** A live run, from its first greeting to its summary: the loop, the recording and the outputs. */
+import { lastValueFrom, mergeMap, ReplaySubject, Subject, tap, type Observable } from 'rxjs';
 import type { Slot } from '../../analysis/metrics/score.js';
 import type { Figures } from '../../analysis/metrics/summary.js';
+import type { Layout } from '../../core/layout.js';
+import type { Observation } from '../../core/observations/observation.js';
+import type { TrackerDefinition } from '../../core/tracking/tracker.js';
 import { FORMAT, RECORDING_VERSION } from '../../logs/recording/format.js';
 import { Recorder } from '../../logs/recording/recorder.js';
+import { commandSchema, type Command } from '../../loop/command.js';
+import { estimatesOf, type TestbedEvent, type UserEstimate } from '../../loop/result.js';
+import type { InfluxStatus } from '../../outputs/influx/sink.js';
+import type { InfluxTarget } from '../../outputs/influx/target.js';
+import { Outputs } from '../../outputs/outputs.js';
+import type { Summary } from '../../outputs/summary.js';
 import type { Calibration } from '../../site/calibration.js';
-import type { Layout } from '../../site/layout.js';
+import { validate } from '../../site/input/yaml.js';
 import type { Site } from '../../site/schema.js';
-import type { TrackerDefinition } from '../../core/tracking/tracker.js';
-import { Results, type Summary } from '../../outputs/outputs.js';
-import { controllerOf, type Wiring } from './transports.js';
+import { liveLoopOf, type Transports } from './transports.js';
 
 const REMEMBERED_EVENTS = 200;
 /** Bounds what piles up while no slot runs: during start-up, or a pause. */
@@ -43,6 +45,10 @@ export interface Testbed {
   readonly layout: Layout;
   /** Subscribers run inside the loop, so they must be quick. */
   readonly slots$: Observable<Slot>;
+  /** Each station's own calibrated measurements, as in observations.csv. */
+  readonly observations$: Observable<Observation>;
+  /** One for each user in each slot. It has no position while the user is not located. */
+  readonly estimates$: Observable<UserEstimate>;
   /** Begins with the last 200 events. */
   readonly events$: Observable<TestbedEvent>;
   /** With `mock` only. */
@@ -57,48 +63,48 @@ export interface Testbed {
   stop(): Promise<Summary>;
 }
 
-/** Stops the wiring when the run ends, or fails to start. */
-export async function startRun(wiring: Wiring, settings: RunSettings): Promise<Testbed> {
+/** Stops the transports when the run ends, or fails to start. */
+export async function startRun(transports: Transports, settings: RunSettings): Promise<Testbed> {
   try {
-    return await start(wiring, settings);
+    return await start(transports, settings);
   } catch (error) {
-    wiring.stop();
+    transports.stop();
     throw error;
   }
 }
 
-async function start(wiring: Wiring, settings: RunSettings): Promise<Testbed> {
-  const { site, lab, clock } = wiring;
+async function start(transports: Transports, settings: RunSettings): Promise<Testbed> {
+  const { site, lab, clock } = transports;
   const { run, tracker, calibration, influx, folder } = settings;
-  const controller = await controllerOf(wiring, tracker, calibration);
-  const { pipeline, slotClock } = controller;
-  const park = (): Promise<unknown> => lastValueFrom(controller.close(), { defaultValue: null });
+  const loop = await liveLoopOf(transports, tracker, calibration);
+  const { layout, slotClock } = loop;
+  const park = (): Promise<unknown> => lastValueFrom(loop.close(), { defaultValue: null });
 
   const events$ = new ReplaySubject<TestbedEvent>(REMEMBERED_EVENTS);
   // Each slot carries all events since the last, as it does in replay.
   const recent: TestbedEvent[] = [];
-  controller.events$.subscribe((event) => {
+  loop.events$.subscribe((event) => {
     events$.next(event);
     if (recent.length < MAX_WAITING_EVENTS) recent.push(event);
   });
   const recorder = new Recorder();
-  controller.record$.subscribe((entry) => recorder.add(entry));
+  loop.record$.subscribe((entry) => recorder.add(entry));
 
   const startedMs = Math.round(Date.now() - 1000 * clock.nowS());
   const epochMs = (): number => Math.round(startedMs + 1000 * (slotClock.originS ?? 0));
   const source = lab ? 'mocks' : 'devices';
-  let results: Results;
+  let outputs: Outputs;
   try {
-    await lastValueFrom(controller.connect());
-    results = new Results(pipeline, { run, source, site, folder, influx, epochMs });
+    await lastValueFrom(loop.connect());
+    outputs = new Outputs({ layout, tracker, run, source, site, folder, influx, epochMs });
   } catch (error) {
     await park();
     throw error;
   }
-  results.notices$.subscribe((notice) =>
+  outputs.notices$.subscribe((notice) =>
     events$.next({ timeS: slotClock.timeS, kind: 'output', ...notice }),
   );
-  const recording = results.openFile('recording.jsonl');
+  const recording = outputs.openFile('recording.jsonl');
   recorder.begin(
     {
       format: FORMAT,
@@ -114,13 +120,13 @@ async function start(wiring: Wiring, settings: RunSettings): Promise<Testbed> {
 
   const slots$ = new Subject<Slot>();
   async function track(): Promise<Summary> {
-    const loop$ = controller
+    const loop$ = loop
       .run(settings.slots)
-      .pipe(tap((report) => slots$.next(results.add({ ...report, events: recent.splice(0) }))));
+      .pipe(tap((result) => slots$.next(outputs.add({ ...result, events: recent.splice(0) }))));
     const [outcome] = await Promise.allSettled([lastValueFrom(loop$, { defaultValue: null })]);
     await park();
-    wiring.stop();
-    const summary = await results.close();
+    transports.stop();
+    const summary = await outputs.close();
     slots$.complete();
     events$.complete();
     if (outcome.status === 'rejected') throw outcome.reason;
@@ -132,8 +138,10 @@ async function start(wiring: Wiring, settings: RunSettings): Promise<Testbed> {
     run,
     tracker: tracker.name,
     site,
-    layout: pipeline.layout,
+    layout,
     slots$: slots$.asObservable(),
+    observations$: slots$.pipe(mergeMap(({ observations }) => observations)),
+    estimates$: slots$.pipe(mergeMap(estimatesOf)),
     events$: events$.asObservable(),
     mocks: lab && {
       block: (station, blocked) => lab.block(station, blocked),
@@ -141,15 +149,15 @@ async function start(wiring: Wiring, settings: RunSettings): Promise<Testbed> {
     },
     finished,
     status: () => ({
-      paused: pipeline.paused,
-      figures: results.tally.figures(),
+      paused: loop.orders.paused,
+      figures: outputs.tally.figures(),
       recording: !recording ? 'off' : recording.failure ? 'failed' : 'on',
-      influx: results.influxStatus,
+      influx: outputs.influxStatus,
     }),
     command: (command) =>
-      controller.command(validate(command, commandSchema, 'BAD_ARGUMENT', () => 'command')),
+      loop.command(validate(command, commandSchema, 'BAD_ARGUMENT', () => 'command')),
     stop() {
-      controller.stop();
+      loop.stop();
       return finished;
     },
   };

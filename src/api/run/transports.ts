@@ -1,12 +1,14 @@
 /** What the ports of a run lead to: the site's devices, or mocks. */
-import type { Driver } from '../../devices/drivers/driver.js';
-import { baudOf, Port } from '../../devices/port.js';
 import { BeamlockError } from '../../core/errors.js';
+import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import { RealClock, type Clock } from '../../devices/clock.js';
+import type { Driver } from '../../devices/drivers/driver.js';
 import { transportFor } from '../../devices/links/open.js';
 import type { Transport } from '../../devices/links/transport.js';
-import { Controller } from '../../loop/live/live-loop.js';
-import { Pipeline } from '../../loop/pipeline.js';
+import { baudOf, Port } from '../../devices/port.js';
+import { LiveLoop } from '../../loop/live/live-loop.js';
 import { SlotClock } from '../../loop/live/slot-clock.js';
+import { pipeline } from '../../loop/pipeline.js';
 import { memoryTransport } from '../../sim/hosts/memory.js';
 import { mockedSite, MockLab } from '../../sim/mock-lab.js';
 import { loadScenario } from '../../sim/world/scenario.js';
@@ -14,12 +16,10 @@ import type { Calibration } from '../../site/calibration.js';
 import type { Device } from '../../site/devices.js';
 import { layoutOf } from '../../site/layout.js';
 import type { Site } from '../../site/schema.js';
-import { RealClock, type Clock } from '../../devices/clock.js';
-import type { TrackerDefinition } from '../../core/tracking/tracker.js';
 import { hostLab } from '../mocks.js';
 import { loadDrivers } from '../plugins.js';
 
-export interface Wiring {
+export interface Transports {
   readonly site: Site;
   readonly clock: Clock;
   readonly lab?: MockLab;
@@ -36,11 +36,11 @@ function realTransport(device: Device, driver: Driver): Transport {
   return transportFor(device.port, baudOf(device, driver));
 }
 
-export function wireDevices(site: Site): Wiring {
+export function deviceTransports(site: Site): Transports {
   return { site, clock: new RealClock(), transport: realTransport, stop: () => undefined };
 }
 
-export function wireInMemory(lab: MockLab, clock: Clock): Wiring {
+export function memoryTransports(lab: MockLab, clock: Clock): Transports {
   const transports = new Map(
     lab.mocks.map((mock) => [mock.device.name, memoryTransport(mock, clock)]),
   );
@@ -54,7 +54,7 @@ export function wireInMemory(lab: MockLab, clock: Clock): Wiring {
 }
 
 /** On pseudo-terminals, or in memory where there are none. */
-export async function wireMocks(site: Site): Promise<Wiring> {
+export async function mockTransports(site: Site): Promise<Transports> {
   const clock = new RealClock();
   const scenario = await loadScenario(mockedSite(site));
   const lab = new MockLab(scenario, clock);
@@ -63,23 +63,28 @@ export async function wireMocks(site: Site): Promise<Wiring> {
     return { site: mocks.site, clock, lab, transport: realTransport, stop: () => mocks.stop() };
   } catch (error) {
     if (!(error instanceof BeamlockError) || error.code !== 'PORT_FAILED') throw error;
-    return wireInMemory(new MockLab(scenario, clock), clock);
+    return memoryTransports(new MockLab(scenario, clock), clock);
   }
 }
 
-export async function portsOf(wiring: Wiring): Promise<Port[]> {
-  return (await loadDrivers(wiring.site)).map(
+export async function portsOf(transports: Transports): Promise<Port[]> {
+  return (await loadDrivers(transports.site)).map(
     ({ device, driver }) =>
-      new Port(device, driver, wiring.transport(device, driver), wiring.clock),
+      new Port(device, driver, transports.transport(device, driver), transports.clock),
   );
 }
 
-export async function controllerOf(
-  wiring: Wiring,
+export async function liveLoopOf(
+  transports: Transports,
   tracker: TrackerDefinition,
   calibration?: Calibration,
-): Promise<Controller> {
-  const { site, clock } = wiring;
-  const pipeline = new Pipeline(layoutOf(site, calibration), tracker);
-  return new Controller(pipeline, await portsOf(wiring), new SlotClock(clock, site.rate_hz));
+): Promise<LiveLoop> {
+  const { site, clock } = transports;
+  const layout = layoutOf(site, calibration);
+  return new LiveLoop(
+    layout,
+    pipeline(layout, tracker),
+    await portsOf(transports),
+    new SlotClock(clock, site.rate_hz),
+  );
 }

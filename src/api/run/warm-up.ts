@@ -3,13 +3,13 @@
  * rest. A fast run is therefore rehearsed on mocks of a made-up site. Only the compiled code is kept.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { loadSite } from '../../site/load.js';
-import type { Site, SiteInput } from '../../site/schema.js';
 import { adaptive } from '../../core/tracking/adaptive/adaptive.js';
 import { BUILT_IN_TRACKERS } from '../../core/tracking/built-in.js';
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import { loadSite } from '../../site/load.js';
+import type { Site, SiteInput } from '../../site/schema.js';
 import { startRun } from './live-run.js';
-import { wireMocks } from './transports.js';
+import { mockTransports } from './transports.js';
 
 /** Code compiled during one run is specialised to it. Three short ones spare more slots than a long one. */
 const REHEARSALS = 3;
@@ -42,7 +42,10 @@ export async function warmUp(wanted: TrackerDefinition): Promise<void> {
 }
 
 async function rehearse(tracker: TrackerDefinition): Promise<void> {
-  const testbed = await startRun(await wireMocks(loadSite(REHEARSAL)), { run: 'warm-up', tracker });
+  const testbed = await startRun(await mockTransports(loadSite(REHEARSAL)), {
+    run: 'warm-up',
+    tracker,
+  });
   await Promise.race([sleep(REHEARSAL_MS), testbed.finished]);
   await testbed.stop();
 }

@@ -1,7 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { extname } from 'node:path';
-import { BeamlockError } from '../../core/errors.js';
 import type { BlockResult } from '../../analysis/experiment/block.js';
+import { BeamlockError } from '../../core/errors.js';
 import type { Answer, Job } from './worker.js';
 
 const WORKER = new URL(`./worker${extname(import.meta.url)}`, import.meta.url);

@@ -1,6 +1,6 @@
 /** A process that runs blocks of an experiment for its parent. */
-import { BeamlockError, messageOf, type ErrorCode } from '../../core/errors.js';
 import { runBlock, type Block, type BlockResult } from '../../analysis/experiment/block.js';
+import { BeamlockError, messageOf, type ErrorCode } from '../../core/errors.js';
 import { loadScenario, type Scenario } from '../../sim/world/scenario.js';
 import type { Site } from '../../site/schema.js';
 import { loadTracker } from '../plugins.js';

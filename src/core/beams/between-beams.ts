@@ -1,9 +1,8 @@
 /** The direction between the beams of an ideal lens, from the energies round the strongest. */
+import type { FrontEnd } from '../layout.js';
 import { entryOf } from '../maths/collections.js';
 import { beamAmplitude, beamAngle, wrapBeam } from './lens.js';
-import type { FrontEnd } from '../../site/layout.js';
-import type { Peak } from './pointing.js';
-import type { Scan } from '../observations/observation.js';
+import type { Peak, Scan } from './scan.js';
 
 /** Beams on each side of the strongest that enter the fit. */
 const REACH = 2;

@@ -1,7 +1,5 @@
-import type { Vec2 } from '../maths/geometry.js';
-
-/** Energy in dBm by beam, counted from 1. */
-export type Scan = ReadonlyMap<number, number>;
+import type { Scan } from '../beams/scan.js';
+import type { Layout } from '../layout.js';
 
 /** t1 to t4 of a two-way exchange, in ticks, signed or not. t1 and t4 are on the station's clock. */
 export type Timestamps = readonly [bigint, bigint, bigint, bigint];
@@ -40,20 +38,7 @@ export interface Observation {
   readonly snrDb?: number;
 }
 
-/** Ground truth about one user. It goes to the metrics and to calibration, never to a tracker. */
-export interface Truth {
-  readonly position?: Vec2;
-  readonly velocity?: Vec2;
-  /** From tables that give it by station. */
-  readonly stations?: ReadonlyMap<string, { readonly rangeM?: number; readonly aoaRad?: number }>;
-}
-
-/** Everything that a log holds for one time. */
-export interface Moment {
-  readonly timeS: number;
-  /** The time as the log wrote it, where that was a plain number. */
-  readonly timeText?: string;
-  readonly readings: readonly Reading[];
-  /** By user. */
-  readonly truth: ReadonlyMap<string, Truth>;
+/** Radios can steadily report −4500 m. Such a range is left out, not clamped. */
+export function hasImplausibleRange({ rangeM = 0 }: Observation, layout: Layout): boolean {
+  return rangeM < 0 || rangeM > layout.tracking.max_range_m;
 }

@@ -1,10 +1,9 @@
+import { codebookOf } from '../beams/codebook.js';
+import { strongest, type Scan } from '../beams/scan.js';
+import { listens, type Layout, type Listener, type Station } from '../layout.js';
 import { entryOf } from '../maths/collections.js';
 import { wrapAngle } from '../maths/geometry.js';
-import { matchPattern } from '../beams/pattern.js';
-import { listens, type Layout, type Listener, type Station } from '../../site/layout.js';
-import { aoaOfBeam, strongest } from '../beams/pointing.js';
-import { angleBetweenBeams } from '../beams/between-beams.js';
-import type { Observation, Reading, Scan } from './observation.js';
+import type { Observation, Reading } from './observation.js';
 import { DriftEstimator, driftSigmaM, twoWayRangeM } from './two-way.js';
 
 /**
@@ -16,17 +15,30 @@ export type Measuring = 'paper' | 'refined';
 type Angle = Pick<Observation, 'aoaRad' | 'aoaSigmaRad' | 'beam' | 'energyDbm' | 'snrDb'>;
 type Range = Pick<Observation, 'rangeM' | 'driftPpm' | 'driftSigmaM'>;
 
-/** Turns raw readings into calibrated observations. Give it each exchange once, in time order. */
+/** Turns raw readings into calibrated observations. Give it each station's exchanges in time order. */
 export class Observer {
+  private readonly stations: ReadonlyMap<string, Station>;
   private readonly drifts = new Map<string, DriftEstimator>();
+  /** A reading is seen while planning and again for fusion, but its exchange may count only once. */
+  private readonly made = new WeakMap<Reading, Observation | null>();
 
   constructor(
     private readonly layout: Layout,
-    private readonly measuring: Measuring,
-  ) {}
+    private readonly measuring: Measuring = 'refined',
+  ) {
+    this.stations = new Map(layout.stations.map((station) => [station.id, station]));
+  }
 
-  /** Undefined if the reading holds neither an angle nor a range: noise, for example. */
-  observe(station: Station, reading: Reading): Observation | undefined {
+  /** A reading that holds neither an angle nor a range gives none: noise, for example. */
+  observe(readings: readonly Reading[]): Observation[] {
+    return readings
+      .map((reading) => entryOf(this.made, reading, () => this.observation(reading) ?? null))
+      .filter((observation) => observation !== null);
+  }
+
+  private observation(reading: Reading): Observation | undefined {
+    const station = this.stations.get(reading.station);
+    if (!station) return undefined;
     const angle = this.angle(station, reading);
     const range = this.range(station, reading);
     if (!angle && !range) return undefined;
@@ -58,13 +70,10 @@ export class Observer {
     const snrDb = energyDbm - array.noiseFloorDbm;
     if (snrDb < this.layout.tracking.detect_snr_db) return undefined;
 
-    const fit =
-      this.measuring === 'refined' &&
-      (array.pattern ? matchPattern(array.pattern, scan) : angleBetweenBeams(array, scan, peak));
-    if (!fit) return { beam, energyDbm, snrDb, aoaRad: aoaOfBeam(station, beam) };
-    // A pattern is measured against true angles, so it holds the orientation error already.
-    const aoaRad = fit.aoaRad - (array.pattern ? 0 : station.aoaOffsetRad);
-    return { beam, energyDbm, snrDb, aoaRad, aoaSigmaRad: fit.sigmaRad };
+    const codebook = codebookOf(station);
+    const fit = this.measuring === 'refined' ? codebook.fit(scan, peak) : undefined;
+    const aoaRad = fit?.aoaRad ?? codebook.aoaOfBeam(beam);
+    return { beam, energyDbm, snrDb, aoaRad, aoaSigmaRad: fit?.sigmaRad };
   }
 
   private range(station: Station, { ue, timeS, timestamps, rangeM }: Reading): Range | undefined {

@@ -1,6 +1,6 @@
 /** Two-way ranging on counters that wrap, and the clock drift that spoils it. */
+import type { Counter } from '../layout.js';
 import { LIGHT_M_S } from '../maths/propagation.js';
-import type { Counter } from '../../site/layout.js';
 import type { Timestamps } from './observation.js';
 
 /** Crystals are specified to ±20 ppm, and two that differ by ten times that have been reset. */

@@ -1,6 +1,6 @@
+import type { Layout } from '../layout.js';
 import { maxBy } from '../maths/collections.js';
 import type { Observation } from '../observations/observation.js';
-import type { Layout } from '../../site/layout.js';
 
 /** Evens out the 4 dB ripple of a user crossing a lens's beams. */
 const SMOOTHING_S = 0.5;

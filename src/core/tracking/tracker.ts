@@ -1,9 +1,10 @@
 /** What a tracker is. Live runs, replays and experiments all drive this one interface. */
-import type { Vec2 } from '../maths/geometry.js';
+import type { Scan } from '../beams/scan.js';
+import type { Layout, Station, User } from '../layout.js';
+import { advance, aoaOf, type Vec2 } from '../maths/geometry.js';
 import type { Sym2 } from '../maths/symmetric.js';
-import type { Observation, Scan } from '../observations/observation.js';
+import type { Observation } from '../observations/observation.js';
 import type { Measuring } from '../observations/observer.js';
-import type { Layout, User } from '../../site/layout.js';
 
 /** Where one station should listen. No beam is listened on twice in a slot. */
 export interface Search {
@@ -38,9 +39,18 @@ export interface Tracker {
   update(timeS: number, observations: readonly Observation[]): Estimate;
 }
 
-export interface TrackerDefinition {
+export interface TrackerDefinition<Shared = unknown> {
   readonly name: string;
   /** How energies and timestamps become observations. Default: `refined`. */
   readonly measuring?: Measuring;
-  create(layout: Layout, user: User): Tracker;
+  /** Makes what all users' trackers have in common. It is called once a run, and outlives `reacquire`. */
+  share?(layout: Layout): Shared;
+  create(layout: Layout, user: User, shared?: Shared): Tracker;
+}
+
+/** A station's angle of arrival by an estimate, `leadS` after its time. */
+export function aoaFor(station: Station, estimate: Estimate, leadS = 0): number | undefined {
+  const { anglesRad, position, velocity } = estimate;
+  if (anglesRad) return anglesRad.get(station.id);
+  return position && aoaOf(station, velocity ? advance(position, velocity, leadS) : position);
 }

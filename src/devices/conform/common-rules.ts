@@ -1,11 +1,12 @@
 /** The rules for every device: its identity, and the form of lines. */
+import { NAME } from '../../site/fields.js';
 import {
   encodeFrame,
   MAX_REQUEST_BYTES,
   MAX_SEQUENCE,
   PROTOCOL_VERSION,
 } from '../protocol/frame.js';
-import { NAME, words } from '../protocol/words.js';
+import { words } from '../protocol/words.js';
 import { hasRole, type Hello, type Rule } from './rule.js';
 import { demand, shown, type Session } from './session.js';
 

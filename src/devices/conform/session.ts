@@ -1,12 +1,12 @@
 /** A bare conversation with a device, one line at a time, with none of a driver's forgiveness. */
 import { firstValueFrom, Subject, takeUntil, type Subscription } from 'rxjs';
-import { LineSplitter } from '../links/lines.js';
-import type { Connection, Transport } from '../links/transport.js';
 import { entryOf } from '../../core/maths/collections.js';
 import { Histogram } from '../../core/maths/statistics.js';
+import { after, RealClock } from '../clock.js';
+import { LineSplitter } from '../links/lines.js';
+import type { Connection, Transport } from '../links/transport.js';
 import { decodeFrame, encodeFrame, MAX_SEQUENCE, type Sequence } from '../protocol/frame.js';
 import { decodeReply, type Reply } from '../protocol/replies.js';
-import { after, RealClock } from '../clock.js';
 
 const REPLY_TIMEOUT_S = 1;
 const MAX_UNREAD_LINES = 100;

@@ -1,10 +1,11 @@
 /** What a driver is. The built-in drivers and a lab's own use this one interface. */
 import type { Observable } from 'rxjs';
 import type { Pointing } from '../../core/beams/pointing.js';
-import type { Measured, Truth } from '../../core/observations/observation.js';
+import type { User } from '../../core/layout.js';
+import type { Measured } from '../../core/observations/observation.js';
 import type { Device } from '../../site/devices.js';
-import type { User } from '../../site/layout.js';
 import type { Clock } from '../clock.js';
+import type { Truth } from '../truth.js';
 
 /** A measurement of one user. With no values, the user did not answer. */
 export interface MeasuredReport extends Measured {

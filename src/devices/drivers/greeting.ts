@@ -2,8 +2,8 @@
 import { filter, Observable, repeat, take, takeUntil, throwIfEmpty } from 'rxjs';
 import type { z } from 'zod';
 import { BeamlockError } from '../../core/errors.js';
-import { validate } from '../../site/input/yaml.js';
 import type { Device, Role } from '../../site/devices.js';
+import { validate } from '../../site/input/yaml.js';
 import { after } from '../clock.js';
 import type { Link } from './driver.js';
 

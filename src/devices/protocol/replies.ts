@@ -1,7 +1,8 @@
 /** Lines from a device to the host. */
+import { decimal } from '../../core/maths/decimal.js';
 import type { Vec2 } from '../../core/maths/geometry.js';
 import { decodeFrame, encodeFrame, type Sequence } from './frame.js';
-import { decimal, INTEGER, NUMBER, words } from './words.js';
+import { INTEGER, NUMBER, words } from './words.js';
 
 export type ErrorWord =
   'TOO_LONG' | 'CHECKSUM' | 'UNKNOWN' | 'SYNTAX' | 'UNSUPPORTED' | 'ARGUMENT' | 'HARDWARE';

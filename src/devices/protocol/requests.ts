@@ -1,7 +1,9 @@
 /** Lines from the host to a device. */
+import { decimal } from '../../core/maths/decimal.js';
+import { NAME } from '../../site/fields.js';
 import { decodeFrame, encodeFrame, MAX_REQUEST_BYTES, type Frame, type Sequence } from './frame.js';
 import type { ErrorWord } from './replies.js';
-import { decimal, INTEGER, NAME, NUMBER, words } from './words.js';
+import { INTEGER, NUMBER, words } from './words.js';
 
 export const MAX_LISTEN_BEAMS = 256;
 

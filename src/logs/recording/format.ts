@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Traffic } from '../../devices/receiver.js';
 import { commandSchema } from '../../loop/command.js';
-import type { Marker } from '../../loop/live/live-stations.js';
+import type { Marker } from '../../loop/marker.js';
 import { calibrationSchema } from '../../site/calibration.js';
 import { name } from '../../site/fields.js';
 import { siteSchema } from '../../site/rules.js';

@@ -1,14 +1,15 @@
 /** Feeds recorded lines to the drivers' decoders, and sorts what they report into slots. */
+import type { Pointing } from '../../core/beams/pointing.js';
+import type { Layout } from '../../core/layout.js';
+import { entryOf } from '../../core/maths/collections.js';
+import type { Reading } from '../../core/observations/observation.js';
 import type { MeasuredReport, Report } from '../../devices/drivers/driver.js';
 import type { LinkHealth, Receiver, Traffic } from '../../devices/receiver.js';
-import { Board } from '../../loop/device-state.js';
+import type { Truth } from '../../devices/truth.js';
 import type { Command } from '../../loop/command.js';
+import { DeviceState } from '../../loop/device-state.js';
 import { linkEvent } from '../../loop/link-events.js';
 import type { SlotTiming, TestbedEvent } from '../../loop/result.js';
-import { entryOf } from '../../core/maths/collections.js';
-import type { Pointing } from '../../core/beams/pointing.js';
-import type { Reading, Truth } from '../../core/observations/observation.js';
-import type { Layout } from '../../site/layout.js';
 import type { Entry } from './format.js';
 
 /** Between two slots. More than this many are dropped. */
@@ -41,7 +42,7 @@ export interface RecordedSlot {
 }
 
 export class Playback {
-  private readonly board: Board;
+  private readonly deviceState: DeviceState;
   private readonly receivers: Map<string, Receiver>;
   /** Counts the markers so far. A live slot uses no reply that crossed one, so neither does this. */
   private phase = 0;
@@ -55,7 +56,7 @@ export class Playback {
     private readonly rateHz: number,
     receivers: readonly Receiver[],
   ) {
-    this.board = new Board(receivers);
+    this.deviceState = new DeviceState(receivers);
     this.receivers = new Map(receivers.map((receiver) => [receiver.device.name, receiver]));
   }
 
@@ -81,14 +82,14 @@ export class Playback {
 
   /** Ends the present slot. One that never reached its fusion, as after a crash, is dropped. */
   end(): RecordedSlot | undefined {
-    const { current, board, layout } = this;
+    const { current, deviceState, layout } = this;
     this.current = undefined;
     if (current?.lagS === undefined) return undefined;
-    current.links = board.links();
+    current.links = deviceState.links();
     for (const station of layout.stations) {
-      if (!board.online(station)) current.offline.add(station.id);
+      if (!deviceState.online(station)) current.offline.add(station.id);
       for (const user of layout.users)
-        answersOf(current, station.id, user.id).pointing = board.pointing(station, user);
+        answersOf(current, station.id, user.id).pointing = deviceState.pointing(station, user);
     }
     return current;
   }
@@ -102,7 +103,7 @@ export class Playback {
       originS: due - timeS,
       commands: this.commands,
       events: this.events,
-      unsolicited: this.board.takeReadings({ slot, dueS: due, missed }, timeS),
+      unsolicited: this.deviceState.takeReadings({ slot, dueS: due, missed }, timeS),
       answers: new Map(),
       truth: new Map(),
       offline: new Set(),
@@ -119,13 +120,13 @@ export class Playback {
     if ('tx' in traffic) this.askedInPhase.set(receiver, this.phase);
     if ('link' in traffic && traffic.link === 'timeout') this.askedInPhase.delete(receiver);
     for (const report of receiver.take(traffic)) {
-      this.board.note(receiver, report, traffic.t);
+      this.deviceState.note(receiver, report, traffic.t);
       this.file(receiver, report);
     }
     const event =
       'link' in traffic && linkEvent(traffic, this.current ? traffic.t - this.current.originS : 0);
     if (!event) return;
-    this.board.forget(receiver);
+    this.deviceState.forget(receiver);
     if (this.events.length < MAX_INTERLUDE) this.events.push(event);
   }
 

@@ -1,11 +1,12 @@
 /** One recorded slot as the stations. A tracker gets what was recorded, and nothing is made up. */
-import { EMPTY, of, type Observable } from 'rxjs';
-import type { MeasuredReport } from '../../devices/drivers/driver.js';
-import type { Bench, Lag, SlotOutcome } from '../../loop/stations.js';
-import type { Steps } from '../../loop/in-turn.js';
+import { of, type Observable } from 'rxjs';
 import type { Pointing } from '../../core/beams/pointing.js';
-import type { Moment, Reading } from '../../core/observations/observation.js';
-import type { Station, User } from '../../site/layout.js';
+import type { Station, User } from '../../core/layout.js';
+import type { MeasuredReport } from '../../devices/drivers/driver.js';
+import { answered, failed, type Outcome } from '../../devices/outcome.js';
+import type { Steps } from '../../loop/in-turn.js';
+import type { Lag, Settled, Stations } from '../../loop/stations.js';
+import type { Moment } from '../moment.js';
 import { answersOf, type RecordedSlot } from './playback.js';
 
 /** How often a tracker asked a station that was answering for something that is not in the recording. */
@@ -15,27 +16,19 @@ export interface Wants {
   unrecordedRanges: number;
 }
 
-export class RecordedBench implements Bench {
-  readonly slot: number;
-  readonly timeS: number;
-  readonly unsolicited: readonly Reading[];
-
+export class RecordedStations implements Stations {
   /** `wants` is given for a tracker other than the recorded one, whose steering is then imagined. */
   constructor(
     private readonly recorded: RecordedSlot,
     private readonly wants?: Wants,
-  ) {
-    this.slot = recorded.slot;
-    this.timeS = recorded.timeS;
-    this.unsolicited = recorded.unsolicited;
-  }
+  ) {}
 
   listen(
     station: Station,
     user: User,
     beams: readonly number[],
     chains: number,
-  ): Observable<MeasuredReport> {
+  ): Observable<Outcome> {
     const { listens } = answersOf(this.recorded, station.id, user.id);
     const same = listens.find(
       ({ scan }) => scan?.size === beams.length && beams.every((beam) => scan.has(beam)),
@@ -46,18 +39,18 @@ export class RecordedBench implements Bench {
       this.wants.beams += beams.length;
       this.wants.unrecordedBeams += beams.length - heard;
     }
-    return heard ? of(report) : EMPTY;
+    return of(heard ? answered(report) : this.unanswered(station));
   }
 
-  range(station: Station, user: User): Observable<MeasuredReport> {
+  range(station: Station, user: User): Observable<Outcome> {
     const { ranging, listens } = answersOf(this.recorded, station.id, user.id);
     if (!ranging && this.wants && listens.length > 0) this.wants.unrecordedRanges++;
-    return ranging ? of(ranging) : EMPTY;
+    return of(ranging ? answered(ranging) : this.unanswered(station));
   }
 
-  steer(station: Station, user: User, pointing: Pointing): Observable<unknown> {
+  steer(station: Station, user: User, pointing: Pointing): Observable<Outcome> {
     if (this.wants) answersOf(this.recorded, station.id, user.id).pointing = pointing;
-    return of(null);
+    return of(answered({ kind: 'steered', ue: user.id, pointing }));
   }
 
   pointing(station: Station, user: User): Pointing | undefined {
@@ -73,9 +66,13 @@ export class RecordedBench implements Bench {
     return { lagS: this.recorded.lagS ?? 0, cut: this.recorded.timing.cut };
   }
 
-  *settle(steering: Observable<unknown>[]): Steps<SlotOutcome> {
+  *settle(steering: Observable<unknown>[]): Steps<Settled> {
     if (this.wants) yield steering;
     return this.recorded;
+  }
+
+  private unanswered(station: Station): Outcome {
+    return failed(this.online(station) ? 'timed-out' : 'link-down');
   }
 }
 

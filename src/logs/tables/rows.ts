@@ -1,8 +1,8 @@
 /** One row of a measurement table, checked against the site. */
 import { BeamlockError } from '../../core/errors.js';
+import { listens, type Layout, type Station } from '../../core/layout.js';
 import { radians, type Vec2 } from '../../core/maths/geometry.js';
 import type { Timestamps } from '../../core/observations/observation.js';
-import { listens, type Layout, type Station } from '../../site/layout.js';
 import { BadCell, quoted } from './cells.js';
 import type { Columns, Row } from './sheet.js';
 

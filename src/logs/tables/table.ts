@@ -1,10 +1,11 @@
 /** A measurement table as a stream of moments, in time order and in constant memory. */
 import { BeamlockError } from '../../core/errors.js';
-import { LineReader } from '../../site/input/line-reader.js';
+import type { Layout } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import type { Vec2 } from '../../core/maths/geometry.js';
-import type { Moment, Reading } from '../../core/observations/observation.js';
-import type { Layout } from '../../site/layout.js';
+import type { Reading } from '../../core/observations/observation.js';
+import { LineReader } from '../../site/input/line-reader.js';
+import type { Moment } from '../moment.js';
 import { tableColumns, tableRow, type TableRow } from './rows.js';
 import { readSheet } from './sheet.js';
 

@@ -7,42 +7,45 @@ import {
   finalize,
   ignoreElements,
   merge,
+  of,
   repeat,
+  startWith,
   Subject,
   Subscription,
   take,
   takeUntil,
-  takeWhile,
   tap,
   type Observable,
 } from 'rxjs';
+import { pointingTowards } from '../../core/beams/pointing.js';
+import { BeamlockError } from '../../core/errors.js';
+import type { Layout, Station } from '../../core/layout.js';
+import { radians } from '../../core/maths/geometry.js';
+import { microseconds } from '../../devices/clock.js';
+import { Deadline } from '../../devices/deadline.js';
+import type { Outcome } from '../../devices/outcome.js';
 import type { Port } from '../../devices/port.js';
 import type { Traffic } from '../../devices/receiver.js';
-import { BeamlockError } from '../../core/errors.js';
-import { radians } from '../../core/maths/geometry.js';
-import { pointingTowards } from '../../core/beams/pointing.js';
 import type { Role } from '../../site/devices.js';
-import type { Station, User } from '../../site/layout.js';
-import { after, microseconds } from '../../devices/clock.js';
-import { Board } from '../device-state.js';
-import type { Command } from '../command.js';
-import { inTurn } from '../in-turn.js';
+import { commandEvent, NO_ORDERS, obey, type Command } from '../command.js';
+import { DeviceState } from '../device-state.js';
 import { linkEvent } from '../link-events.js';
-import { LiveBench, type Marker, type Rig } from './live-stations.js';
+import type { Marker } from '../marker.js';
 import type { Pipeline } from '../pipeline.js';
-import type { SlotReport, TestbedEvent } from '../result.js';
+import type { SlotResult, TestbedEvent } from '../result.js';
+import type { SlotInput } from '../stations.js';
+import { LiveStations, type SlotContext } from './live-stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
-import { runSlot } from '../slot.js';
 import { startUp } from './start-up.js';
 
 const MAX_WAITING_COMMANDS = 100;
 
-export class Controller implements Rig {
+export class LiveLoop implements SlotContext {
   /** Everything that belongs in a recording, in order. */
   readonly record$ = new Subject<Traffic | Marker>();
   readonly events$ = new Subject<TestbedEvent>();
-  readonly board: Board;
-  readonly users: readonly User[];
+  readonly deviceState: DeviceState;
+  orders = NO_ORDERS;
   private readonly byRole = new Map<string, Port>();
   private readonly connections = new Subscription();
   private readonly stopping$ = new BehaviorSubject(false);
@@ -50,12 +53,13 @@ export class Controller implements Rig {
   private inSlot = false;
 
   constructor(
-    readonly pipeline: Pipeline,
+    readonly layout: Layout,
+    private readonly stages: Pipeline,
     readonly ports: readonly Port[],
     readonly slotClock: SlotClock,
   ) {
-    this.board = new Board(ports);
-    this.users = pipeline.layout.users;
+    this.deviceState = new DeviceState(ports);
+
     for (const port of ports) {
       const { roles, station } = port.device;
       for (const role of roles) this.byRole.set(role + (station?.id ?? ''), port);
@@ -72,18 +76,19 @@ export class Controller implements Rig {
   }
 
   /** Runs slots until `stop` or the limit. */
-  run(slotLimit = Infinity): Observable<SlotReport> {
-    const stopped$ = this.stopping$.pipe(filter(Boolean));
-    // A slot under way is finished, so the recording and the track end on the same one.
-    return this.slotClock.tick$.pipe(
-      takeUntil(stopped$),
-      concatMap((tick) => this.slot(tick)),
-      repeat({
-        delay: () =>
-          this.stopping$.pipe(
-            take(1),
-            takeWhile((stopping) => !stopping),
-          ),
+  run(slotLimit = Infinity): Observable<SlotResult> {
+    const idle$ = new Subject<void>();
+    return idle$.pipe(
+      startWith(undefined),
+      concatMap(() => this.nextSlot()),
+      // Above the stages, so that a slot under way is finished: the recording and the track end alike.
+      takeUntil(this.stopping$.pipe(filter(Boolean))),
+      this.stages,
+      tap(({ events }) => {
+        this.inSlot = false;
+        for (const event of events) this.events$.next(event);
+        this.applyCommands();
+        idle$.next();
       }),
       take(slotLimit),
     );
@@ -124,31 +129,39 @@ export class Controller implements Rig {
     this.record$.next(marker);
   }
 
-  private slot(tick: Tick): Observable<SlotReport> {
-    if (this.pipeline.paused) return this.steerHeld();
-    this.inSlot = true;
-    return inTurn(runSlot(this.pipeline, new LiveBench(this, tick))).pipe(
-      tap(({ events }) => {
-        this.inSlot = false;
-        for (const event of events) this.events$.next(event);
-        this.applyCommands();
-      }),
+  /** Emits the next slot that is due outside a pause. */
+  private nextSlot(): Observable<SlotInput> {
+    return this.slotClock.tick$.pipe(
+      concatMap((tick) => (this.orders.paused ? this.steerHeld() : of(this.begin(tick)))),
+      repeat(),
+      take(1),
     );
+  }
+
+  private begin(tick: Tick): SlotInput {
+    this.inSlot = true;
+    const timeS = tick.slot / this.slotClock.rateHz;
+    const stations = new LiveStations(this, tick);
+    const readings = this.deviceState.takeReadings(tick, timeS);
+    return { slot: tick.slot, timeS, readings, stations, orders: this.orders };
   }
 
   /** Steering by hand goes on during a pause. */
   private steerHeld(): Observable<never> {
-    const { pipeline, slotClock } = this;
-    const steering = pipeline.layout.stations.flatMap((station) => {
-      const pointing = pipeline.aim(station, { stations: [] }, 0);
-      const port = this.portOf('array', station);
-      return pointing && port
-        ? this.users.map((user) => port.ask((controls) => controls.steer?.(user, pointing)))
-        : [];
-    });
-    return merge(...steering).pipe(
-      takeUntil(after(slotClock.clock, 1 / slotClock.rateHz)),
-      ignoreElements(),
+    const { layout, slotClock } = this;
+    const requests = (deadline: Deadline): Observable<Outcome>[] =>
+      layout.stations.flatMap((station) => {
+        const heldRad = this.orders.heldRad.get(station.id);
+        const pointing = heldRad === undefined ? undefined : pointingTowards(station, heldRad);
+        const port = this.portOf('array', station);
+        return pointing && port
+          ? layout.users.map((user) =>
+              port.ask((controls) => controls.steer?.(user, pointing), deadline),
+            )
+          : [];
+      });
+    return Deadline.within(slotClock.clock, 1 / slotClock.rateHz, (deadline) =>
+      merge(...requests(deadline)).pipe(ignoreElements()),
     );
   }
 
@@ -156,12 +169,13 @@ export class Controller implements Rig {
     const { timeS, clock } = this.slotClock;
     for (const command of this.commands.splice(0)) {
       this.mark({ t: microseconds(clock.nowS()), command, time_s: timeS });
-      this.events$.next(this.pipeline.apply(command, timeS));
+      this.orders = obey(this.orders, command);
+      this.events$.next(commandEvent(command, timeS));
     }
   }
 
   private checkSteering(command: Command & { station: string }): void {
-    const station = this.pipeline.stations.get(command.station);
+    const station = this.layout.stations.find(({ id }) => id === command.station);
     if (!station?.array)
       throw new BeamlockError(
         'BAD_ARGUMENT',
@@ -181,11 +195,11 @@ export class Controller implements Rig {
       this.record$.next(traffic);
       const event = 'link' in traffic ? linkEvent(traffic, this.slotClock.timeS) : undefined;
       if (!event) return;
-      this.board.forget(port);
+      this.deviceState.forget(port);
       this.events$.next(event);
     });
     port.reports$.subscribe(({ report, timeS }) => {
-      this.board.note(port, report, timeS);
+      this.deviceState.note(port, report, timeS);
       if (report.kind !== 'refused' || report.reason === lastRefusal) return;
       lastRefusal = report.reason;
       const message = `${port.device.name}: ${report.reason}`;

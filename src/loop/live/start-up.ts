@@ -1,8 +1,8 @@
 /** Decides whether a run can begin. */
 import { combineLatest, defaultIfEmpty, defer, first, map, takeUntil, type Observable } from 'rxjs';
-import type { Port } from '../../devices/port.js';
 import { BeamlockError, messageOf } from '../../core/errors.js';
 import { after, type Clock } from '../../devices/clock.js';
+import type { Port } from '../../devices/port.js';
 
 /** Long enough for one whole greeting. */
 const STARTUP_S = 4;

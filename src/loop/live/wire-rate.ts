@@ -1,13 +1,13 @@
 /** The highest slot rate that the baud rates allow, were the devices and the host instant. */
+import { beamWindow } from '../../core/beams/lens.js';
+import { MIN_WIDTH } from '../../core/tracking/adaptive/window.js';
 import { beamlockDriver } from '../../devices/drivers/beamlock/beamlock.js';
 import { wireTimeS } from '../../devices/links/open.js';
-import { beamWindow } from '../../core/beams/lens.js';
 import { MAX_SEQUENCE } from '../../devices/protocol/frame.js';
 import { encodeReply, type Reply } from '../../devices/protocol/replies.js';
 import { encodeRequest, type Request } from '../../devices/protocol/requests.js';
 import { devicesOf, type Device } from '../../site/devices.js';
 import type { Site } from '../../site/schema.js';
-import { MIN_WIDTH } from '../../core/tracking/adaptive/window.js';
 import { MEASURING_SHARE } from './live-stations.js';
 
 export interface WireRate {
@@ -72,10 +72,4 @@ function wireTimes(
     }
   }
   return { measuringS, steeringS };
-}
-
-export function rateWarning(site: Site): string | undefined {
-  const limit = wireRate(site);
-  if (!limit || site.rate_hz <= limit.rateHz) return undefined;
-  return `${site.rate_hz} slots a second is more than the ${Math.floor(limit.rateHz)} that ${limit.station}'s baud rates allow; lower the rate or raise baud`;
 }

@@ -1,46 +1,56 @@
-/** Phases 1 and 2 of a slot, for one user: the stations listen and range, concurrently. */
+/**
+ * One user's measuring in one slot: the stations listen and range, concurrently. Each request follows
+ * from the answers before it, so this is a procedure, and not a chain of operators.
+ */
 import { tap, type Observable } from 'rxjs';
-import { BeamlockError } from '../../core/errors.js';
-import { entryOf } from '../../core/maths/collections.js';
+import { codebookOf } from '../../core/beams/codebook.js';
 import { beamWindow, fractionalBeam } from '../../core/beams/lens.js';
-import { beamTowards, pointingAtBeam, strongest } from '../../core/beams/pointing.js';
-import type { Measured, Observation } from '../../core/observations/observation.js';
-import { listens, type Listener, type Station, type User } from '../../site/layout.js';
+import { pointingAtBeam } from '../../core/beams/pointing.js';
+import { strongest } from '../../core/beams/scan.js';
+import { BeamlockError } from '../../core/errors.js';
+import { listens, type Layout, type Listener, type Station, type User } from '../../core/layout.js';
+import { entryOf } from '../../core/maths/collections.js';
+import type { Measured, Reading } from '../../core/observations/observation.js';
 import type { Search } from '../../core/tracking/tracker.js';
-import type { Bench } from '../stations.js';
 import { inTurn, type Steps } from '../in-turn.js';
-import type { Pipeline } from '../pipeline.js';
+import type { SlotInput, Stations } from '../stations.js';
 
 const MAX_PASSES = 3;
 
+/** The searches to make next, given the slot's readings so far. */
+export type Planner = (
+  user: User,
+  timeS: number,
+  readings: readonly Reading[],
+  pass: number,
+) => readonly Search[];
+
 /** What one station has gathered in this slot. */
-export interface Probe {
+interface Probe {
   readonly scan: Map<number, number>;
   pilots: number;
   /** A station ranges at most once a slot, and then it is done. */
   ranging?: Measured;
-  /** A request went unanswered. It listens no more in this slot, or replay could use a later answer for it. */
+  /** A request failed. It listens no more in this slot, or replay could use a later answer for it. */
   failed: boolean;
-  /** Made when first needed, and only once after ranging, since drift estimation has a memory. */
-  observed?: { observation?: Observation };
+  /** One object for as long as nothing is added, since the observer takes each reading once. */
+  reading?: Reading;
 }
 
-export class Survey {
+export class Sounding {
   readonly probes = new Map<Station, Probe>();
 
   constructor(
-    private readonly pipeline: Pipeline,
-    private readonly bench: Bench,
+    private readonly layout: Layout,
+    private readonly input: SlotInput,
+    private readonly stations: Stations,
     readonly user: User,
   ) {}
 
-  *run(): Steps {
-    const { pipeline, bench, user } = this;
-    const rangers = pipeline.layout.stations.filter(
-      (station) => station.radio && !listens(station),
-    );
+  *run(plan: Planner): Steps {
+    const rangers = this.layout.stations.filter((station) => station.radio && !listens(station));
     for (let pass = 0; pass < MAX_PASSES; pass++) {
-      const searches = pipeline.plan(user, bench.timeS, this.observations(), pass);
+      const searches = plan(this.user, this.input.timeS, this.readings(), pass);
       yield [
         ...searches.map((search) => inTurn(this.search(search))),
         ...(pass === 0 ? rangers.map((station) => this.range(station)) : []),
@@ -50,26 +60,25 @@ export class Survey {
   }
 
   /** In the order of the site, whichever station answered first. */
-  observations(): Observation[] {
-    const { pipeline, bench, user } = this;
-    const observations: Observation[] = [];
-    for (const station of pipeline.layout.stations) {
+  readings(): Reading[] {
+    const { timeS } = this.input;
+    const readings: Reading[] = [];
+    for (const station of this.layout.stations) {
       const probe = this.probes.get(station);
       if (!probe) continue;
       const { timestamps, rangeM, aoaRad } = probe.ranging ?? {};
-      const reading = {
+      probe.reading ??= {
         station: station.id,
-        ue: user.id,
-        timeS: bench.timeS,
+        ue: this.user.id,
+        timeS,
         scan: probe.scan,
         timestamps,
         rangeM,
         aoaRad,
       };
-      probe.observed ??= { observation: pipeline.observe(reading) };
-      if (probe.observed.observation) observations.push(probe.observed.observation);
+      readings.push(probe.reading);
     }
-    return observations;
+    return readings;
   }
 
   /**
@@ -77,27 +86,26 @@ export class Survey {
    * left out, or its replay would find beams here that the live tracker went without.
    */
   recordAround(station: Station, aoaRad: number | undefined): Observable<unknown> | undefined {
-    const width = this.pipeline.layout.tracking.record_beams;
-    if (aoaRad === undefined || !listens(station) || this.pipeline.isHeld(station))
-      return undefined;
-    const centre = beamTowards(station, aoaRad);
+    if (aoaRad === undefined || !listens(station) || this.isHeld(station)) return undefined;
+    const centre = codebookOf(station).beamTowards(aoaRad);
     const { scan, failed } = this.probeOf(station);
     if (centre === undefined || failed) return undefined;
+    const width = this.layout.tracking.record_beams;
     const beams = beamWindow(station.array.beams, centre, width).filter((beam) => !scan.has(beam));
     return beams.length
-      ? this.bench.listen(station, this.user, beams, station.array.chains)
+      ? this.stations.listen(station, this.user, beams, station.array.chains)
       : undefined;
   }
 
   private *search(search: Search): Steps {
-    const station = this.pipeline.stations.get(search.station);
+    const station = this.layout.stations.find(({ id }) => id === search.station);
     if (!station || !listens(station)) {
       throw new BeamlockError(
         'PLUGIN_FAILED',
         `the tracker asked "${search.station}" to listen, which is no station with an array`,
       );
     }
-    if (this.pipeline.isHeld(station)) return;
+    if (this.isHeld(station)) return;
     const probe = this.probeOf(station);
     if (probe.ranging ?? probe.failed) return;
 
@@ -123,11 +131,15 @@ export class Survey {
       );
     }
     const probe = this.probeOf(station);
-    return this.bench.listen(station, this.user, beams, chains).pipe(
-      tap(({ scan, pilots }) => {
-        scan?.forEach((dbm, beam) => probe.scan.set(beam, dbm));
-        probe.pilots += pilots ?? scan?.size ?? 0;
-        probe.observed = undefined;
+    return this.stations.listen(station, this.user, beams, chains).pipe(
+      tap(({ status, reports }) => {
+        probe.failed ||= status !== 'answered';
+        for (const report of reports) {
+          if (report.kind !== 'measured') continue;
+          report.scan?.forEach((dbm, beam) => probe.scan.set(beam, dbm));
+          probe.pilots += report.pilots ?? report.scan?.size ?? 0;
+          probe.reading = undefined;
+        }
       }),
     );
   }
@@ -135,30 +147,38 @@ export class Survey {
   /** Ranges along the strongest beam, if that holds more than noise. */
   private *confirm(station: Listener): Steps {
     const { array, radio } = station;
-    const { bench, user } = this;
+    const { stations, user } = this;
     const probe = this.probeOf(station);
     const peak = strongest(probe.scan);
-    const leastDbm = array.noiseFloorDbm + this.pipeline.layout.tracking.detect_snr_db;
+    const leastDbm = array.noiseFloorDbm + this.layout.tracking.detect_snr_db;
     if (!radio || !peak || peak.energyDbm < leastDbm) return;
+
     probe.ranging = {};
-    const pointing = bench.pointing(station, user);
+    const pointing = stations.pointing(station, user);
     let aimed =
       pointing && Math.abs(fractionalBeam(array.beams, pointing.angleRad) - peak.beam) <= 0.5;
     if (!aimed) {
-      const atPeak = pointingAtBeam(array.beams, peak.beam);
-      yield bench.steer(station, user, atPeak).pipe(tap(() => (aimed = true)));
+      yield stations
+        .steer(station, user, pointingAtBeam(array.beams, peak.beam))
+        .pipe(tap(({ reports }) => (aimed = reports.some(({ kind }) => kind === 'steered'))));
     }
     if (aimed) yield this.range(station);
   }
 
   private range(station: Station): Observable<unknown> {
     const probe = this.probeOf(station);
-    return this.bench.range(station, this.user).pipe(
-      tap((report) => {
+    return this.stations.range(station, this.user).pipe(
+      tap(({ reports }) => {
+        const report = reports.findLast((each) => each.kind === 'measured');
+        if (!report) return;
         probe.ranging = report;
-        probe.observed = undefined;
+        probe.reading = undefined;
       }),
     );
+  }
+
+  private isHeld({ id }: Station): boolean {
+    return this.input.orders.heldRad.has(id);
   }
 
   private probeOf(station: Station): Probe {

@@ -1,12 +1,12 @@
 /** Slots, sites and events as the API shows them: snake_case, degrees, and units in names. */
-import { linkFigures } from '../../devices/receiver.js';
-import type { TestbedEvent } from '../../loop/result.js';
+import type { Slot } from '../../analysis/metrics/score.js';
+import type { Layout } from '../../core/layout.js';
 import { degrees, type Vec2 } from '../../core/maths/geometry.js';
 import { ellipse } from '../../core/maths/symmetric.js';
-import type { Slot } from '../../analysis/metrics/score.js';
-import type { Layout } from '../../site/layout.js';
-import type { Site } from '../../site/schema.js';
 import { stationFixes } from '../../core/tracking/paper/phases.js';
+import { linkFigures } from '../../devices/receiver.js';
+import type { TestbedEvent } from '../../loop/result.js';
+import type { Site } from '../../site/schema.js';
 import type { Pair, SlotState, State, UserState } from './page/state.js';
 
 const SHOWN_EVENTS = 50;
@@ -37,14 +37,14 @@ export function addEvent(
 export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState {
   if (!slot) return { users: [], links: [] };
   const users = layout.users.flatMap((user, i): UserState[] => {
-    const report = slot.users[i];
-    if (!report) return [];
-    const { ue, estimate, serving } = report;
+    const result = slot.users[i];
+    if (!result) return [];
+    const { ue, estimate, serving } = result;
     const observations = slot.observations.filter((each) => each.ue === ue);
     const fixes = stationFixes(layout, user, observations);
     const spread = estimate.covariance && ellipse(estimate.covariance);
     const score = slot.scores.get(ue);
-    const stations = report.stations.map(({ station, state, pilots, pointing, scan }) => {
+    const stations = result.stations.map(({ station, state, pilots, pointing, scan }) => {
       const seen = observations.findLast((each) => each.station === station);
       return {
         station,

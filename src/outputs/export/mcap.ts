@@ -1,7 +1,7 @@
 /** Slots as an indexed MCAP file of JSON messages. Poses use the schema that Foxglove draws. */
 import { McapWriter } from '@mcap/core';
-import { degrees, type Vec2 } from '../../core/maths/geometry.js';
 import type { Slot } from '../../analysis/metrics/score.js';
+import { degrees, type Vec2 } from '../../core/maths/geometry.js';
 import { unixNanoseconds } from '../unix-time.js';
 
 const numbers = (...keys: string[]): object => ({

@@ -1,5 +1,5 @@
 /** Moments as the rows of a measurement table. */
-import type { Moment } from '../../core/observations/observation.js';
+import type { Moment } from '../../logs/moment.js';
 import { angleCell, cell } from '../files/csv.js';
 
 export const TABLE_HEADER =

@@ -1,7 +1,7 @@
 /** The rows of track.csv and observations.csv. Names are plain by the site's rules, so none is quoted. */
-import type { SlotReport } from '../../loop/result.js';
+import { decimal } from '../../core/maths/decimal.js';
 import { degrees } from '../../core/maths/geometry.js';
-import { decimal } from '../../devices/protocol/words.js';
+import type { SlotResult } from '../../loop/result.js';
 
 export const TRACK_HEADER =
   'time_s,ue,x_m,y_m,vx_m_s,vy_m_s,sigma_x_m,sigma_y_m,correlation,stations,serving,slot\n';
@@ -16,7 +16,7 @@ export function angleCell(angleRad: number | undefined): string {
   return angleRad === undefined ? '' : cell(degrees(angleRad));
 }
 
-export function trackRows({ slot, timeS, timeText = cell(timeS), users }: SlotReport): string {
+export function trackRows({ slot, timeS, timeText = cell(timeS), users }: SlotResult): string {
   let rows = '';
   for (const { ue, serving = '', estimate } of users) {
     const { position, velocity, covariance: c, stations } = estimate;
@@ -29,7 +29,7 @@ export function trackRows({ slot, timeS, timeText = cell(timeS), users }: SlotRe
   return rows;
 }
 
-export function observationRows({ timeText, observations }: SlotReport): string {
+export function observationRows({ timeText, observations }: SlotResult): string {
   let rows = '';
   for (const {
     timeS,

@@ -1,16 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { BeamlockError, messageOf } from '../../core/errors.js';
-
-/** Sorts by time, and differs between runs that start together. */
-export function newRunId(): string {
-  return `${new Date().toISOString().replace(/[-:]|\.\d+/g, '')}-${randomBytes(2).toString('hex')}`;
-}
-
-export function defaultFolder(run: string): string {
-  return join('runs', run);
-}
 
 /** Refuses a folder that holds anything, so that an earlier run is never overwritten. */
 export function requireFreeFolder(folder: string): void {

@@ -1,5 +1,5 @@
 /** What the report of a run, and of an experiment, shows. */
-import type { Outcome } from '../../analysis/experiment/totals.js';
+import type { Totals } from '../../analysis/experiment/totals.js';
 import type { Histogram } from '../../core/maths/statistics.js';
 import type { Site } from '../../site/schema.js';
 import type { Chart, Series } from './chart.js';
@@ -27,12 +27,12 @@ export function experimentReport(
   },
   site: Site,
   trail: Trail,
-  outcomes: readonly Outcome[],
+  allTotals: readonly Totals[],
 ): string {
   const charts = [
-    trackChart(`The first run of ${outcomes.at(-1)?.tracker ?? ''}`, site, trail),
-    ...errorCharts(outcomes),
-    ...outcomes.flatMap((outcome) => slotCharts(outcome, site)),
+    trackChart(`The first run of ${allTotals.at(-1)?.tracker ?? ''}`, site, trail),
+    ...errorCharts(allTotals),
+    ...allTotals.flatMap((totals) => slotCharts(totals, site)),
   ];
   const columns = { ...summary.trackers, 'Cramér-Rao bound': summary.cramer_rao_bound };
   return page(
@@ -70,7 +70,7 @@ function trackChart(title: string, { stations }: Site, { users }: Trail): Chart 
 }
 
 /** None without truth. */
-function errorCharts(all: readonly Pick<Outcome, 'tracker' | 'errorsM'>[]): Chart[] {
+function errorCharts(all: readonly Pick<Totals, 'tracker' | 'errorsM'>[]): Chart[] {
   const series = all.map(({ tracker, errorsM }, colour) => {
     const bins = errorsM.entries();
     const total = bins.reduce((sum, [, count]) => sum + count, 0);
@@ -93,15 +93,15 @@ function errorCharts(all: readonly Pick<Outcome, 'tracker' | 'errorsM'>[]): Char
   ];
 }
 
-function slotCharts(outcome: Outcome, { stations }: Site): Chart[] {
-  const cells = outcome.bySlot();
+function slotCharts(totals: Totals, { stations }: Site): Chart[] {
+  const cells = totals.bySlot();
   return (
     [
       ['deafnessPct', 'Deafness'],
       ['successPct', 'Success'],
     ] as const
   ).map(([key, what]) => ({
-    title: `${what}: ${outcome.tracker}`,
+    title: `${what}: ${totals.tracker}`,
     xLabel: 'Slot',
     yLabel: `${what} (%)`,
     yRange: [0, 104],

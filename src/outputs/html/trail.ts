@@ -1,6 +1,6 @@
+import type { Slot } from '../../analysis/metrics/score.js';
 import { entryOf, Thinned } from '../../core/maths/collections.js';
 import type { Vec2 } from '../../core/maths/geometry.js';
-import type { Slot } from '../../analysis/metrics/score.js';
 
 const MAX_POINTS = 2000;
 

@@ -1,9 +1,9 @@
 /** The fixed schema: slots as InfluxDB points. Every number is a float, so no type can conflict. */
 import { escape } from 'influx';
-import { linkFigures } from '../../devices/receiver.js';
-import type { SlotTiming, StationReport, UserReport } from '../../loop/result.js';
-import { degrees } from '../../core/maths/geometry.js';
 import type { Slot } from '../../analysis/metrics/score.js';
+import { degrees } from '../../core/maths/geometry.js';
+import { linkFigures } from '../../devices/receiver.js';
+import type { SlotTiming, StationResult, UserResult } from '../../loop/result.js';
 import { unixNanoseconds } from '../unix-time.js';
 
 export interface RunIdentity {
@@ -88,7 +88,7 @@ export class PointMaker {
   }
 }
 
-function positionFields({ scores, truth }: Slot, { ue, estimate, serving }: UserReport): Fields {
+function positionFields({ scores, truth }: Slot, { ue, estimate, serving }: UserResult): Fields {
   const { position, velocity, covariance } = estimate;
   const truePosition = truth.get(ue)?.position;
   return {
@@ -105,7 +105,7 @@ function positionFields({ scores, truth }: Slot, { ue, estimate, serving }: User
   };
 }
 
-function stationFields({ observations, scores }: Slot, ue: string, report: StationReport): Fields {
+function stationFields({ observations, scores }: Slot, ue: string, report: StationResult): Fields {
   const { station, state, pilots, aoaRad, pointing } = report;
   const own = observations.filter((each) => each.station === station && each.ue === ue);
   const angle = own.findLast((each) => each.aoaRad !== undefined);

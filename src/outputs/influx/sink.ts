@@ -4,10 +4,10 @@
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Subject } from 'rxjs';
-import { messageOf } from '../../core/errors.js';
-import type { Notice } from '../../loop/result.js';
 import type { Slot } from '../../analysis/metrics/score.js';
+import { messageOf } from '../../core/errors.js';
 import { RealClock, type Clock } from '../../devices/clock.js';
+import type { Notice } from '../../loop/result.js';
 import { InfluxClient } from './client.js';
 import { PointMaker, type Point, type RunIdentity } from './points.js';
 import { Spool } from './spool.js';

@@ -1,6 +1,6 @@
 /** The device side of the beamlock protocol, in any mix of its three roles. */
+import type { Listener } from '../../core/layout.js';
 import { radians } from '../../core/maths/geometry.js';
-import { pointingAtBeam } from '../../core/beams/pointing.js';
 import {
   MAX_REQUEST_BYTES,
   PROTOCOL_VERSION,
@@ -9,7 +9,7 @@ import {
 import { encodeReply, type ErrorWord, type Reply } from '../../devices/protocol/replies.js';
 import { decodeRequest, MAX_LISTEN_BEAMS, type Request } from '../../devices/protocol/requests.js';
 import type { Device, Role } from '../../site/devices.js';
-import type { Listener } from '../../site/layout.js';
+import { lensAxisRad } from '../world/lens.js';
 import type { Firmware, FirmwareContext } from './firmware.js';
 
 /** Requests beyond these, while the beam settles, are lost, as in a full UART buffer. */
@@ -125,7 +125,9 @@ function steer({ device, world }: FirmwareContext, request: Request & { word: 'S
     world.steer(
       station,
       user,
-      byBeam ? pointingAtBeam(beams, request.beam) : { angleRad: radians(request.angleDeg) },
+      byBeam
+        ? { beam: request.beam, angleRad: lensAxisRad(beams, request.beam) }
+        : { angleRad: radians(request.angleDeg) },
     );
   return { word: 'OK' };
 }

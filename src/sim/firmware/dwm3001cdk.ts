@@ -1,5 +1,5 @@
 /** Qorvo's CLI firmware, as its published output shows it. */
-import type { Station } from '../../site/layout.js';
+import type { Station } from '../../core/layout.js';
 import { byLine } from './by-line.js';
 import type { Firmware } from './firmware.js';
 

@@ -1,8 +1,8 @@
 /** A Thorlabs ELL14, as its published protocol shows it. */
+import type { Station } from '../../core/layout.js';
+import { radians } from '../../core/maths/geometry.js';
 import { ell14Options, pulsesText } from '../../devices/drivers/ell14.js';
 import { optionsOf } from '../../devices/drivers/greeting.js';
-import { radians } from '../../core/maths/geometry.js';
-import type { Station } from '../../site/layout.js';
 import { MAX_COMMAND_CHARACTERS } from './by-line.js';
 import type { Firmware } from './firmware.js';
 

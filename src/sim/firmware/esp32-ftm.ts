@@ -1,5 +1,5 @@
 /** ESP-IDF's FTM console, as its published output shows it. */
-import type { Station } from '../../site/layout.js';
+import type { Station } from '../../core/layout.js';
 import { byLine } from './by-line.js';
 import type { Firmware } from './firmware.js';
 

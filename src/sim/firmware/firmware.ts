@@ -1,5 +1,5 @@
-import type { Device } from '../../site/devices.js';
 import type { Clock } from '../../devices/clock.js';
+import type { Device } from '../../site/devices.js';
 import type { World } from '../world/world.js';
 
 export interface FirmwareContext {

@@ -1,9 +1,9 @@
 import { Observable, Subject } from 'rxjs';
 import { BeamlockError } from '../../core/errors.js';
-import type { Connection, Transport } from '../../devices/links/transport.js';
 import type { Clock } from '../../devices/clock.js';
-import { TimerScope } from '../timer-scope.js';
+import type { Connection, Transport } from '../../devices/links/transport.js';
 import type { MockDevice } from '../mock-device.js';
+import { TimerScope } from '../timer-scope.js';
 
 /** A cable with no operating system in it, for virtual time and for platforms without terminals. */
 export function memoryTransport(mock: MockDevice, clock: Clock): Transport {

@@ -1,9 +1,9 @@
 /** The radio channel between one station and one user. */
-import { wrapAngle, inView } from '../../core/maths/geometry.js';
-import { beamAmplitude, fractionalBeam } from '../../core/beams/lens.js';
+import type { FrontEnd } from '../../core/layout.js';
+import { inView, wrapAngle } from '../../core/maths/geometry.js';
 import { fromDb, toDb } from '../../core/maths/propagation.js';
 import type { Random } from '../../core/maths/random.js';
-import type { FrontEnd } from '../../site/layout.js';
+import { lensAmplitude, lensPosition } from './lens.js';
 
 export interface Ray {
   readonly aoaRad: number;
@@ -27,7 +27,7 @@ export function beamEnergiesDbm(
       const amplitude = Math.sqrt(array.beams * fromDb(powerDbm - array.noiseFloorDbm));
       const phaseRad = random.uniform(0, 2 * Math.PI);
       return {
-        beam: fractionalBeam(array.beams, aoaRad),
+        beam: lensPosition(array.beams, aoaRad),
         re: amplitude * Math.cos(phaseRad),
         im: amplitude * Math.sin(phaseRad),
       };
@@ -36,7 +36,7 @@ export function beamEnergiesDbm(
     let re = Math.SQRT1_2 * random.normal();
     let im = Math.SQRT1_2 * random.normal();
     for (const source of sources) {
-      const gain = beamAmplitude(array.beams, source.beam - beam);
+      const gain = lensAmplitude(array.beams, source.beam - beam);
       re += gain * source.re;
       im += gain * source.im;
     }
@@ -53,6 +53,6 @@ export function steeredSnrDb(array: FrontEnd, { aoaRad, powerDbm }: Ray, beamRad
     return snrDb + toDb(Math.PI / array.beamwidthRad) - 3 * halfBeams ** 2;
   }
   if (!inView(aoaRad)) return -Infinity;
-  const offset = fractionalBeam(array.beams, aoaRad) - fractionalBeam(array.beams, beamRad);
-  return snrDb + toDb(array.beams * beamAmplitude(array.beams, offset) ** 2);
+  const offset = lensPosition(array.beams, aoaRad) - lensPosition(array.beams, beamRad);
+  return snrDb + toDb(array.beams * lensAmplitude(array.beams, offset) ** 2);
 }

@@ -1,6 +1,6 @@
 /** Radio clocks, and the timestamps that they give a two-way exchange. */
+import type { Counter } from '../../core/layout.js';
 import type { Timestamps } from '../../core/observations/observation.js';
-import type { Counter } from '../../site/layout.js';
 
 export interface Crystal {
   /** What it reads at time 0. */

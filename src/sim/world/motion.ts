@@ -1,9 +1,9 @@
 /** Where a mock user is at any time. */
 import {
   advance,
+  difference,
   direction,
   distance,
-  difference,
   radians,
   wrapAngle,
   type Vec2,

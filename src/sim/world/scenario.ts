@@ -1,10 +1,11 @@
 /** What the mock world is made from: the site, and its users' paths. */
+import type { Layout } from '../../core/layout.js';
 import { advance, centroid, direction, distance } from '../../core/maths/geometry.js';
 import { Random } from '../../core/maths/random.js';
-import { layoutOf, type Layout } from '../../site/layout.js';
+import { readPath } from '../../logs/tables/path.js';
+import { layoutOf } from '../../site/layout.js';
 import type { MotionSettings } from '../../site/mock-schema.js';
 import type { Site } from '../../site/schema.js';
-import { readPath } from '../../logs/tables/path.js';
 import {
   along,
   linear,

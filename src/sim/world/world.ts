@@ -1,5 +1,13 @@
 /** The one seeded world that all mock devices measure. */
+import type { Pointing } from '../../core/beams/pointing.js';
 import { BeamlockError } from '../../core/errors.js';
+import {
+  heightGapM,
+  type Counter,
+  type Listener,
+  type Station,
+  type User,
+} from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import {
   advance,
@@ -19,21 +27,13 @@ import {
   pathLossDb,
 } from '../../core/maths/propagation.js';
 import { Random } from '../../core/maths/random.js';
-import type { Pointing } from '../../core/beams/pointing.js';
 import type { Timestamps } from '../../core/observations/observation.js';
-import {
-  heightGapM,
-  type Counter,
-  type Listener,
-  type Station,
-  type User,
-} from '../../site/layout.js';
 import type { Site } from '../../site/schema.js';
+import { isActive } from '../schedule.js';
 import { beamEnergiesDbm, steeredSnrDb, type Ray } from './channel.js';
 import { stamp, type Crystal } from './crystal.js';
 import { vector, type Motion } from './motion.js';
 import type { Scenario } from './scenario.js';
-import { isActive } from '../schedule.js';
 
 const VELOCITY_STEP_S = 1e-4;
 /** Keeps the path loss finite for a user who walks through a station. */

@@ -2,9 +2,9 @@
 import { readdirSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { expect } from 'chai';
-import { VirtualClock } from '../../support/virtual-clock.js';
 import { until } from '../../support/cli.js';
 import { scratch, scratchFile } from '../../support/system.js';
+import { VirtualClock } from '../../support/virtual-clock.js';
 import { accept, hang, refuse, sinkFor, standIns } from './support.js';
 
 describe('InfluxDB sink', () => {

@@ -1,7 +1,7 @@
 /** The default tracker: decides which stations look where, around a filtered track. */
+import { listens, type Layout, type Listener, type User } from '../../layout.js';
 import { maxBy } from '../../maths/collections.js';
 import type { Observation } from '../../observations/observation.js';
-import { listens, type Layout, type Listener, type User } from '../../../site/layout.js';
 import type { Estimate, Search, Tracker, TrackerDefinition } from '../tracker.js';
 import type { Place } from './belief.js';
 import { hasFirmAngle } from './sensors.js';

@@ -1,8 +1,8 @@
 /** Turns observations into measurements, each with a variance. */
+import { heightGapM, type Layout, type Station, type User } from '../../layout.js';
 import { advance, distance, radians } from '../../maths/geometry.js';
 import { quadratic } from '../../maths/symmetric.js';
 import type { Observation } from '../../observations/observation.js';
-import { heightGapM, type Layout, type Station, type User } from '../../../site/layout.js';
 import type { Belief } from './belief.js';
 import { linearise, type Measurement } from './measurement.js';
 import { Noise } from './noise.js';

@@ -1,8 +1,8 @@
 /** The life of one user's track: begun, updated, doubted, lost. */
+import type { Layout, User } from '../../layout.js';
 import { difference } from '../../maths/geometry.js';
 import { ellipse, inverse, plus, quadratic } from '../../maths/symmetric.js';
 import type { Observation } from '../../observations/observation.js';
-import type { Layout, User } from '../../../site/layout.js';
 import type { Estimate } from '../tracker.js';
 import type { Place } from './belief.js';
 import { firstFix, MAX_SIGMA_M, ownFix } from './first-fix.js';

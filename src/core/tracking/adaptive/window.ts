@@ -1,10 +1,10 @@
 /** One station's search: a window sized by the uncertainty, widened in steps. */
-import { aoaOf, difference, inView } from '../../maths/geometry.js';
+import { codebookOf } from '../../beams/codebook.js';
 import { allBeams, beamWindow, fractionalBeam, wrapBeam } from '../../beams/lens.js';
+import { strongest, type Scan } from '../../beams/scan.js';
+import type { Listener } from '../../layout.js';
+import { aoaOf, difference, inView } from '../../maths/geometry.js';
 import { quadratic } from '../../maths/symmetric.js';
-import { strongest } from '../../beams/pointing.js';
-import type { Scan } from '../../observations/observation.js';
-import type { Listener } from '../../../site/layout.js';
 import type { Search } from '../tracker.js';
 import type { Place } from './belief.js';
 import { CERTAIN_SNR_DB } from './sensors.js';
@@ -63,9 +63,8 @@ export function searchAround(
   lastSnrDb = -Infinity,
 ): Search {
   const { station, centre, sigma } = expectation;
-  const { beams: count, noiseFloorDbm, pattern } = station.array;
-  // Irregular beams are in no order of angle, so they have no window.
-  if (pattern) return sweep(station);
+  const { beams: count, noiseFloorDbm } = station.array;
+  if (!codebookOf(station).ordered) return sweep(station);
 
   const windowOf = (width: number): number[] =>
     beamWindow(count, width % 2 ? Math.round(centre) : Math.ceil(centre), width);

@@ -1,13 +1,13 @@
 /** The paper's algorithm: every station predicts from, and is steered by, the mean of all fixes. */
 import { aoaOf, centroid, type Vec2 } from '../../maths/geometry.js';
 import type { TrackerDefinition } from '../tracker.js';
-import { planSupports, predictPosition, Run, stationFixes } from './phases.js';
+import { History, planSupports, predictPosition, stationFixes } from './phases.js';
 
 export const cooperative: TrackerDefinition = {
   name: 'cooperative',
   measuring: 'paper',
   create(layout, user) {
-    const fused = new Run<Vec2>();
+    const fused = new History<Vec2>();
     return {
       plan(_timeS, _seen, pass) {
         if (pass > 0) return [];

@@ -1,9 +1,9 @@
 /** The paper's two baselines, in which each station predicts, measures and restarts by itself. */
+import type { Station } from '../../layout.js';
 import { entryOf, maxBy } from '../../maths/collections.js';
 import { aoaOf } from '../../maths/geometry.js';
-import type { Station } from '../../../site/layout.js';
 import type { TrackerDefinition } from '../tracker.js';
-import { planSupports, predictPosition, Run, stationFixes, type StationFix } from './phases.js';
+import { History, planSupports, predictPosition, stationFixes, type StationFix } from './phases.js';
 
 /**
  * The next bearing of a target at constant velocity. The paper cites this step from Gao et al.;
@@ -26,18 +26,19 @@ function loneTracker(
     name,
     measuring: 'paper',
     create(layout, user) {
-      const runs = new Map<Station, Run<StationFix>>();
-      const runOf = (station: Station): Run<StationFix> => entryOf(runs, station, () => new Run());
+      const histories = new Map<Station, History<StationFix>>();
+      const historyOf = (station: Station): History<StationFix> =>
+        entryOf(histories, station, () => new History());
       return {
         plan: (_timeS, _seen, pass) =>
-          pass > 0 ? [] : planSupports(layout, (station) => runOf(station).predict(predictAoa)),
+          pass > 0 ? [] : planSupports(layout, (station) => historyOf(station).predict(predictAoa)),
         update(_timeS, observations) {
           // An unanswered ranging message tells a station that it has lost the user.
           const fixes = stationFixes(layout, user, observations).filter(
             (fix) => fix.position !== undefined || !fix.station.radio,
           );
           for (const station of layout.stations) {
-            runOf(station).add(fixes.find((fix) => fix.station === station));
+            historyOf(station).add(fixes.find((fix) => fix.station === station));
           }
           // Nothing is fused: the track is that of the station that hears the user best.
           const located = fixes.filter((fix) => fix.position);

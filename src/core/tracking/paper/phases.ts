@@ -1,13 +1,13 @@
 /** The steps of Stratidakis, Boulogeorgos and Alexiou that its three trackers share. */
-import { advance, difference, groundRange, locate, type Vec2 } from '../../maths/geometry.js';
+import { codebookOf } from '../../beams/codebook.js';
 import { allBeams, beamWindow } from '../../beams/lens.js';
-import { beamTowards } from '../../beams/pointing.js';
+import { heightGapM, listens, type Layout, type Station, type User } from '../../layout.js';
+import { advance, difference, groundRange, locate, type Vec2 } from '../../maths/geometry.js';
 import type { Observation } from '../../observations/observation.js';
-import { heightGapM, listens, type Layout, type Station, type User } from '../../../site/layout.js';
 import type { Search } from '../tracker.js';
 
 /** The last three values of an unbroken run. A gap is a restart. */
-export class Run<T> {
+export class History<T> {
   private values: T[] = [];
 
   add(value: T | undefined): void {
@@ -30,11 +30,12 @@ export function planSupports(
   predictedAoa: (station: Station) => number | undefined,
 ): Search[] {
   return layout.stations.filter(listens).flatMap((station) => {
-    const { beams, pattern } = station.array;
+    const { beams } = station.array;
+    const codebook = codebookOf(station);
     const aoaRad = predictedAoa(station);
-    // Irregular beams are in no order of angle, so they have no window.
-    if (aoaRad === undefined || pattern) return [{ station: station.id, beams: allBeams(beams) }];
-    const centre = beamTowards(station, aoaRad);
+    if (aoaRad === undefined || !codebook.ordered)
+      return [{ station: station.id, beams: allBeams(beams) }];
+    const centre = codebook.beamTowards(aoaRad);
     if (centre === undefined) return [];
     return [
       { station: station.id, beams: beamWindow(beams, centre, layout.tracking.support_beams) },

@@ -20,9 +20,9 @@ import {
 } from 'rxjs';
 import { BeamlockError } from '../../../core/errors.js';
 import { degrees } from '../../../core/maths/geometry.js';
-import { MAX_LISTEN_BEAMS } from '../../protocol/requests.js';
 import type { Device } from '../../../site/devices.js';
 import { after } from '../../clock.js';
+import { MAX_LISTEN_BEAMS } from '../../protocol/requests.js';
 import type { Controls, Driver, Link } from '../driver.js';
 import { beamlockDecoder } from './decoder.js';
 import { identityProblems } from './identity.js';

@@ -1,9 +1,10 @@
 /** Pairs each reply with the latest request. Any other reply is late, and is dropped. */
+import { pointingAtBeam } from '../../../core/beams/pointing.js';
+import { scanOf } from '../../../core/beams/scan.js';
 import { radians } from '../../../core/maths/geometry.js';
-import { pointingAtBeam, scanOf } from '../../../core/beams/pointing.js';
+import type { Device } from '../../../site/devices.js';
 import { decodeReply, type Reply } from '../../protocol/replies.js';
 import { decodeRequest, type Request } from '../../protocol/requests.js';
-import type { Device } from '../../../site/devices.js';
 import type { Decoder, Report } from '../driver.js';
 
 export function beamlockDecoder(device: Device): Decoder {

@@ -1,5 +1,5 @@
-import { PROTOCOL_VERSION } from '../../protocol/frame.js';
 import type { Device } from '../../../site/devices.js';
+import { PROTOCOL_VERSION } from '../../protocol/frame.js';
 
 /** Real ticks are quoted to a few digits; a part in ten thousand is 1 cm at 100 m. */
 const TICK_TOLERANCE = 1e-4;

@@ -1,0 +1,8 @@
+import type { Command } from './command.js';
+
+/** What the loop adds to a recording, between the lines. */
+export type Marker = { readonly t: number } & (
+  | { readonly slot: number; readonly due: number; readonly missed: number }
+  | { readonly fuse: number; readonly cut: boolean }
+  | { readonly command: Command; readonly time_s: number }
+);

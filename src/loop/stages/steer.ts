@@ -1,0 +1,106 @@
+import { concatMap, of, type Observable, type OperatorFunction } from 'rxjs';
+import { pointingTowards } from '../../core/beams/pointing.js';
+import type { Scan } from '../../core/beams/scan.js';
+import type { Layout, Station, User } from '../../core/layout.js';
+import type { Reading } from '../../core/observations/observation.js';
+import { aoaFor, type Estimate } from '../../core/tracking/tracker.js';
+import type { Truth } from '../../devices/truth.js';
+import { inTurn, type Steps } from '../in-turn.js';
+import type { SlotResult, StationResult, StationState } from '../result.js';
+import type { Settled, SlotInput, Stations } from '../stations.js';
+import type { FusedSlot } from './fuse.js';
+import type { Fused } from './trackers.js';
+
+const NO_TRUTH = new Map<string, Truth>();
+
+/** Points every station at every user, and emits the slot's result once they have answered. */
+export function steer(layout: Layout): OperatorFunction<FusedSlot, SlotResult> {
+  return concatMap((slot) => {
+    const { stations, truth = NO_TRUTH } = slot.measured.input;
+    return stations
+      ? inTurn(steering(layout, slot, stations))
+      : of(resultOf(layout, slot, { truth }));
+  });
+}
+
+function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<SlotResult> {
+  const { input, soundings, lagS, cut } = slot.measured;
+  const everyPair = (
+    act: (station: Station, fused: Fused, i: number) => Observable<unknown> | undefined,
+  ): Observable<unknown>[] =>
+    slot.estimates.flatMap((fused, i) =>
+      layout.stations.flatMap((station) => act(station, fused, i) ?? []),
+    );
+
+  const requests = everyPair((station, { user, estimate }) => {
+    const aoaRad =
+      input.orders.heldRad.get(station.id) ?? aoaFor(station, estimate, leadS(station, lagS));
+    const pointing = aoaRad === undefined ? undefined : pointingTowards(station, aoaRad);
+    return pointing && stations.steer(station, user, pointing);
+  });
+  const spare = (): Observable<unknown>[] =>
+    cut || layout.tracking.record_beams === 0
+      ? []
+      : everyPair((station, { estimate }, i) =>
+          soundings?.[i]?.recordAround(station, aoaFor(station, estimate)),
+        );
+
+  return resultOf(layout, slot, yield* stations.settle(requests, spare));
+}
+
+/** Beams lead the user by the time until their steering takes effect. */
+function leadS({ array }: Station, lagS: number): number {
+  return lagS + (array?.settleS ?? 0);
+}
+
+function resultOf(
+  layout: Layout,
+  fusedSlot: FusedSlot,
+  { truth, timing, links }: Settled,
+): SlotResult {
+  const { measured, observations, estimates, events } = fusedSlot;
+  const { slot, timeS, timeText, stations } = measured.input;
+
+  const users = estimates.map(({ user, estimate, serving }, i) => ({
+    ue: user.id,
+    estimate,
+    serving,
+    stations: layout.stations.map((station): StationResult => {
+      const sounding = measured.soundings?.[i];
+      const heard = sounding
+        ? sounding.probes.get(station)
+        : givenScan(measured.readings, station, user);
+      return {
+        station: station.id,
+        state: stateOf(station, estimate, measured.input),
+        pilots: heard?.pilots ?? 0,
+        scan: heard?.scan,
+        aoaRad: aoaFor(station, estimate),
+        pointing: stations?.pointing(station, user),
+        leadS: stations ? leadS(station, measured.lagS) : 0,
+      };
+    }),
+  }));
+  return { slot, timeS, timeText, observations, users, events, truth, timing, links };
+}
+
+/** A scan that nobody asked for is charged one pilot a beam. */
+function givenScan(
+  readings: readonly Reading[],
+  { id }: Station,
+  user: User,
+): { scan: Scan; pilots: number } | undefined {
+  const scan = readings.find(({ station, ue }) => station === id && ue === user.id)?.scan;
+  return scan && { scan, pilots: scan.size };
+}
+
+function stateOf(
+  station: Station,
+  estimate: Estimate,
+  { stations, orders }: SlotInput,
+): StationState {
+  if (stations && !stations.online(station)) return 'offline';
+  if (orders.heldRad.has(station.id)) return 'manual';
+  if (estimate.stations.includes(station.id)) return 'locked';
+  return estimate.position && !estimate.anglesRad ? 'guided' : 'searching';
+}

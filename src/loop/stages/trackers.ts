@@ -1,0 +1,106 @@
+/** Every user's tracker and serving station, and the events that their changes make. */
+import type { Layout, User } from '../../core/layout.js';
+import { hasImplausibleRange, type Observation } from '../../core/observations/observation.js';
+import { ServingStation } from '../../core/tracking/serving.js';
+import type { Estimate, Search, Tracker, TrackerDefinition } from '../../core/tracking/tracker.js';
+import { vetEstimate } from '../../core/tracking/vet-estimate.js';
+import type { Orders } from '../command.js';
+import type { TestbedEvent } from '../result.js';
+
+export interface Fused {
+  readonly user: User;
+  readonly estimate: Estimate;
+  readonly serving?: string;
+}
+
+export interface Update {
+  /** In the order of the layout's users. */
+  readonly estimates: readonly Fused[];
+  readonly events: readonly TestbedEvent[];
+}
+
+interface Follower {
+  tracker: Tracker;
+  readonly servingStation: ServingStation;
+  located: boolean;
+  /** The last serving station that there was. */
+  served?: string;
+}
+
+export class Trackers {
+  private readonly shared: unknown;
+  private readonly followers = new Map<User, Follower>();
+  private reacquisitions = 0;
+  private warned = false;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly definition: TrackerDefinition,
+  ) {
+    this.shared = definition.share?.(layout);
+    for (const user of layout.users) {
+      const servingStation = new ServingStation(layout.tracking);
+      this.followers.set(user, { tracker: this.create(user), servingStation, located: false });
+    }
+  }
+
+  obey({ reacquisitions }: Orders): void {
+    if (reacquisitions === this.reacquisitions) return;
+    this.reacquisitions = reacquisitions;
+    for (const [user, follower] of this.followers) follower.tracker = this.create(user);
+  }
+
+  plan(user: User, timeS: number, seen: readonly Observation[], pass: number): readonly Search[] {
+    return (this.followers.get(user) as Follower).tracker.plan(timeS, this.plausible(seen), pass);
+  }
+
+  update(timeS: number, observations: readonly Observation[]): Update {
+    const estimates: Fused[] = [];
+    const events: TestbedEvent[] = [];
+    for (const [user, follower] of this.followers) {
+      const own = observations.filter(({ ue }) => ue === user.id);
+      const given = follower.tracker.update(timeS, this.plausible(own));
+      const { estimate, warning } = vetEstimate(given, this.definition.name, timeS);
+      if (warning && !this.warned)
+        events.push({ timeS, kind: 'warning', trouble: true, message: warning });
+      this.warned ||= warning !== undefined;
+
+      const fused = { user, estimate, serving: follower.servingStation.update(timeS, own) };
+      estimates.push(fused);
+      events.push(...changes(follower, fused, timeS));
+      follower.located = estimate.position !== undefined;
+      follower.served = fused.serving ?? follower.served;
+    }
+    return { estimates, events };
+  }
+
+  private create(user: User): Tracker {
+    return this.definition.create(this.layout, user, this.shared);
+  }
+
+  private plausible(observations: readonly Observation[]): Observation[] {
+    return observations.map((observation) =>
+      hasImplausibleRange(observation, this.layout)
+        ? { ...observation, rangeM: undefined }
+        : observation,
+    );
+  }
+}
+
+function changes(
+  { located, served }: Follower,
+  { user, estimate, serving }: Fused,
+  timeS: number,
+): TestbedEvent[] {
+  const events: TestbedEvent[] = [];
+  const ue = user.id;
+  if (located !== (estimate.position !== undefined)) {
+    const kind = located ? 'lost' : 'acquired';
+    events.push({ timeS, kind, trouble: located, ue, message: `${ue} ${kind}` });
+  }
+  if (serving && served && serving !== served) {
+    const message = `${ue} handed over from ${served} to ${serving}`;
+    events.push({ timeS, kind: 'handover', trouble: false, ue, station: serving, message });
+  }
+  return events;
+}
