@@ -3,20 +3,15 @@ import { execSync } from 'node:child_process';
 import { join } from 'node:path';
 import { median } from '../src/core/maths/statistics.js';
 import { scratch } from '../test/support/system.js';
-import {
-  BEAMLOCK,
-  beamlock,
-  inCheckout,
-  requireSameFile,
-  shippedSite,
-  withMocks,
-} from './harness.js';
+import { BEAMLOCK, beamlock, inCheckout, shippedSite, withMocks, type Run } from './harness.js';
 import { table } from './table.js';
 
 const RELEASE = 'f320c65';
 const TURNS = 5;
 const RATE_HZ = 200;
 const SECONDS = 12;
+/** Long enough for start-up to be a small part of its replay. */
+const RECORDED_SECONDS = 100;
 
 /** Builds the release from this repository's history, and returns the path of its command. */
 function buildRelease(): string {
@@ -30,19 +25,29 @@ function buildRelease(): string {
 }
 
 export async function released(): Promise<void> {
-  const programs = [buildRelease(), BEAMLOCK].map((path) => ({
+  const release = buildRelease();
+  const programs = [release, BEAMLOCK].map((path) => ({
     path,
     latencyMs: [] as number[],
     replayHz: [] as number[],
   }));
   const site = { ...shippedSite('lab'), rate_hz: RATE_HZ };
+
+  const runFor = (seconds: number, program: string): Promise<Run> =>
+    withMocks(site, ({ path }) =>
+      beamlock(['run', path, '--slots', seconds * RATE_HZ, '--http', 0], undefined, program),
+    );
+  const recorded = await runFor(RECORDED_SECONDS, release);
   for (let turn = 0; turn < TURNS; turn++) {
     for (const { path, latencyMs, replayHz } of turn % 2 ? programs.toReversed() : programs) {
-      const run = await withMocks(site, (mocks) =>
-        beamlock(['run', mocks.path, '--slots', SECONDS * RATE_HZ, '--http', 0], undefined, path),
+      const run = await runFor(SECONDS, path);
+      const replay = await beamlock(
+        ['replay', join(recorded.out, 'recording.jsonl')],
+        undefined,
+        path,
       );
-      const replay = await beamlock(['replay', join(run.out, 'recording.jsonl')], undefined, path);
-      requireSameFile('track.csv', run, replay);
+      if (replay.summary.slots !== recorded.summary.slots)
+        throw new Error(`${path} lost slots in replay`);
       latencyMs.push(run.summary.latency_median_ms ?? NaN);
       replayHz.push(replay.summary.slots / replay.wallS);
     }

@@ -61,9 +61,10 @@ async function* tracked(playable: Playable): AsyncIterable<{ slots: Slot[]; epoc
   const pass = playable.newPass();
   let epochMs: number | undefined;
   for await (const batch of pass.batches) {
-    if (!batch[0]) continue;
-    epochMs ??= pass.epochMs(batch[0].timeS);
-    yield { slots: batch.map((result) => scoreSlot(playable.layout, result)), epochMs };
+    const slots = Array.from(batch, (result) => scoreSlot(playable.layout, result));
+    if (!slots[0]) continue;
+    epochMs ??= pass.epochMs(slots[0].timeS);
+    yield { slots, epochMs };
   }
 }
 

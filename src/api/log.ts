@@ -1,5 +1,6 @@
 /** A recording or a measurement table, opened alike. Each method reads it anew from the start. */
 import { BeamlockError } from '../core/errors.js';
+import { lazily } from '../core/maths/collections.js';
 import { Receiver } from '../devices/receiver.js';
 import type { Moment } from '../logs/moment.js';
 import { RecordingFile } from '../logs/recording/file.js';
@@ -28,7 +29,7 @@ export interface Log {
   /** In batches. */
   moments(): AsyncIterable<readonly Moment[]>;
   /** Absent for a table. */
-  readonly recording?: { readonly header: Header; slots(): AsyncIterable<readonly RecordedSlot[]> };
+  readonly recording?: { readonly header: Header; slots(): AsyncIterable<Iterable<RecordedSlot>> };
 }
 
 export async function openLog(path: string, options: LogOptions = {}): Promise<Log> {
@@ -81,17 +82,17 @@ async function openRecording(
       );
   }
 
-  async function* slots(): AsyncIterable<RecordedSlot[]> {
+  async function* slots(): AsyncIterable<Iterable<RecordedSlot>> {
     const receivers = drivers.map(({ device, driver }) => new Receiver(device, driver));
     const playback = new Playback(layoutOf(recorded), recorded.rate_hz, receivers);
     for await (const entries of file.entries()) {
-      yield entries.map((entry) => playback.take(entry)).filter((slot) => slot !== undefined);
+      yield lazily(entries, (entry) => playback.take(entry));
     }
     const last = playback.end();
     if (last) yield [last];
   }
   async function* moments(): AsyncIterable<Moment[]> {
-    for await (const batch of slots()) yield batch.map(momentOf);
+    for await (const batch of slots()) yield Array.from(batch, momentOf);
   }
   return { site, reader: file, moments, recording: { header, slots } };
 }

@@ -1,6 +1,7 @@
 /** A log with the tracker that is to run over it. Every pass gives the same slots. */
 import { BeamlockError } from '../core/errors.js';
 import type { Layout } from '../core/layout.js';
+import { lazily } from '../core/maths/collections.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import type { RecordedSlot } from '../logs/recording/playback.js';
 import { RecordedStations, type Wants } from '../logs/recording/recorded-stations.js';
@@ -25,7 +26,8 @@ export interface PlayableOptions extends LogOptions {
 export interface Pass {
   /** Counted where the tracker or its settings are not the recorded ones. */
   readonly wants?: Wants;
-  readonly batches: AsyncIterable<readonly SlotResult[]>;
+  /** Each slot is tracked as it is taken, so take all of one batch before the next. */
+  readonly batches: AsyncIterable<Iterable<SlotResult>>;
   /** The Unix time of `time_s` 0, once the first slot has been read. */
   readonly epochMs: (firstTimeS: number) => number;
 }
@@ -71,12 +73,10 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
     const wants = asRecorded ? undefined : { beams: 0, unrecordedBeams: 0, unrecordedRanges: 0 };
     let originS = 0;
     let orders = NO_ORDERS;
-    async function* batches(
-      slots: AsyncIterable<readonly RecordedSlot[]>,
-    ): AsyncIterable<SlotResult[]> {
+    async function* batches(slots: AsyncIterable<Iterable<RecordedSlot>>): Pass['batches'] {
       for await (const batch of slots) {
-        originS = batch[0]?.originS ?? originS;
-        yield batch.map((recorded) => {
+        yield lazily(batch, (recorded) => {
+          originS = recorded.originS;
           for (const { command } of recorded.commands) orders = obey(orders, command);
           const { slot, timeS, unsolicited: readings } = recorded;
           const stations = new RecordedStations(recorded, wants);
@@ -94,13 +94,10 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
   return { log, layout, tracker, newPass };
 }
 
-async function* trackTable(
-  log: Log,
-  step: (input: SlotInput) => SlotResult,
-): AsyncIterable<SlotResult[]> {
+async function* trackTable(log: Log, step: (input: SlotInput) => SlotResult): Pass['batches'] {
   let slot = 0;
   for await (const moments of log.moments()) {
-    yield moments.map(({ timeS, timeText, readings, truth }) =>
+    yield lazily(moments, ({ timeS, timeText, readings, truth }) =>
       step({ slot: slot++, timeS, timeText, readings, truth, orders: NO_ORDERS }),
     );
   }

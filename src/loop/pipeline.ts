@@ -25,7 +25,7 @@ export function pipeline(layout: Layout, definition: TrackerDefinition): Pipelin
 
   // The feedback within a slot: what was heard so far decides where to listen next.
   const plan: Planner = (user, timeS, readings, pass) =>
-    trackers.plan(user, timeS, observer.observe(readings), pass);
+    trackers.plan(user, timeS, observer.preview(readings), pass);
 
   return pipe(
     tap(({ orders }) => trackers.obey(orders)),

@@ -37,3 +37,14 @@ export class Thinned<T> {
     this.stride *= 2;
   }
 }
+
+/** A `map` whose results need not all be alive at once, which spares the collector much copying. */
+export function* lazily<T, U>(
+  items: Iterable<T>,
+  convert: (item: T) => U | undefined,
+): Iterable<U> {
+  for (const item of items) {
+    const converted = convert(item);
+    if (converted !== undefined) yield converted;
+  }
+}

@@ -19,8 +19,8 @@ type Range = Pick<Observation, 'rangeM' | 'driftPpm' | 'driftSigmaM'>;
 export class Observer {
   private readonly stations: ReadonlyMap<string, Station>;
   private readonly drifts = new Map<string, DriftEstimator>();
-  /** A reading is seen while planning and again for fusion, but its exchange may count only once. */
-  private readonly made = new WeakMap<Reading, Observation | null>();
+  /** Kept until `observe` takes them, since an exchange may count towards the drift only once. */
+  private previews = new Map<Reading, Observation | null>();
 
   constructor(
     private readonly layout: Layout,
@@ -31,9 +31,19 @@ export class Observer {
 
   /** A reading that holds neither an angle nor a range gives none: noise, for example. */
   observe(readings: readonly Reading[]): Observation[] {
-    return readings
-      .map((reading) => entryOf(this.made, reading, () => this.observation(reading) ?? null))
-      .filter((observation) => observation !== null);
+    const observations = this.preview(readings);
+    this.previews = new Map();
+    return observations;
+  }
+
+  /** The same, for readings that will come again: those of a slot that is still measuring. */
+  preview(readings: readonly Reading[]): Observation[] {
+    const observations: Observation[] = [];
+    for (const reading of readings) {
+      const observation = entryOf(this.previews, reading, () => this.observation(reading) ?? null);
+      if (observation) observations.push(observation);
+    }
+    return observations;
   }
 
   private observation(reading: Reading): Observation | undefined {

@@ -17,9 +17,12 @@ export function measure(layout: Layout, plan: Planner): OperatorFunction<SlotInp
   function* sound(input: SlotInput, stations: Stations): Steps<MeasuredSlot> {
     const soundings = layout.users.map((user) => new Sounding(layout, input, stations, user));
     const { lagS, cut } = yield* stations.measure(soundings.map((each) => inTurn(each.run(plan))));
-    const readings = soundings.flatMap((sounding) =>
-      input.readings.filter(({ ue }) => ue === sounding.user.id).concat(sounding.readings()),
-    );
+    const readings: Reading[] = [];
+    for (const sounding of soundings)
+      readings.push(
+        ...input.readings.filter(({ ue }) => ue === sounding.user.id),
+        ...sounding.readings(),
+      );
     return { input, readings, soundings, lagS, cut };
   }
 

@@ -25,12 +25,18 @@ export function steer(layout: Layout): OperatorFunction<FusedSlot, SlotResult> {
 
 function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<SlotResult> {
   const { input, soundings, lagS, cut } = slot.measured;
-  const everyPair = (
+  function everyPair(
     act: (station: Station, fused: Fused, i: number) => Observable<unknown> | undefined,
-  ): Observable<unknown>[] =>
-    slot.estimates.flatMap((fused, i) =>
-      layout.stations.flatMap((station) => act(station, fused, i) ?? []),
-    );
+  ): Observable<unknown>[] {
+    const requests: Observable<unknown>[] = [];
+    slot.estimates.forEach((fused, i) => {
+      for (const station of layout.stations) {
+        const request = act(station, fused, i);
+        if (request) requests.push(request);
+      }
+    });
+    return requests;
+  }
 
   const requests = everyPair((station, { user, estimate }) => {
     const aoaRad =
