@@ -4,9 +4,28 @@ rate_hz: 1
 experiment: { slots: 24 }
 
 stations:
-  - { id: bs1, position_m: [0, 0], orientation_deg: 90, array: { beams: 256 }, radio: {} }
-  - { id: bs2, position_m: [25, 43.301], orientation_deg: -90, array: { beams: 256 }, radio: {} }
-  - { id: bs3, position_m: [50, 0], orientation_deg: 90, array: { beams: 256 }, radio: {} }
+  - id: bs1
+    position_m: [0, 0]
+    orientation_deg: 90
+    array: { beams: 256 }
+    radio: {}
+    <<: &exact { position_sigma_m: 0, orientation_sigma_deg: 0, range_offset_sigma_m: 0 }
+  - {
+      id: bs2,
+      position_m: [25, 43.301],
+      orientation_deg: -90,
+      array: { beams: 256 },
+      radio: {},
+      <<: *exact,
+    }
+  - {
+      id: bs3,
+      position_m: [50, 0],
+      orientation_deg: 90,
+      array: { beams: 256 },
+      radio: {},
+      <<: *exact,
+    }
 
 mock:
   range_noise_m: 0.18

@@ -9,8 +9,8 @@ export { BeamlockError, type ErrorCode } from './core/errors.js';
 // The types that those signatures use.
 export type { Bound } from './analysis/experiment/bound.js';
 export type { TrackerFigures } from './analysis/experiment/totals.js';
-export type { Slot, StationScore, UserScore } from './analysis/metrics/score.js';
-export type { Figures } from './analysis/metrics/summary.js';
+export type { Slot, StationAlignment, StationScore, UserScore } from './analysis/metrics/score.js';
+export type { Figures, StationFigures } from './analysis/metrics/summary.js';
 export type { Testbed, TestbedStatus } from './api/run/live-run.js';
 export type { PatternRow } from './core/beams/pattern.js';
 export type { Pointing } from './core/beams/pointing.js';
@@ -25,7 +25,17 @@ export type {
   Timestamps,
 } from './core/observations/observation.js';
 export type { Measuring } from './core/observations/observer.js';
-export type { Estimate, Search, Tracker, TrackerDefinition } from './core/tracking/tracker.js';
+export type {
+  Estimate,
+  Finding,
+  Learnt,
+  Search,
+  StationAim,
+  SurveyedStation,
+  SurveyResult,
+  Tracker,
+  TrackerDefinition,
+} from './core/tracking/tracker.js';
 export type { Clock } from './devices/clock.js';
 export type {
   Controls,
@@ -39,6 +49,8 @@ export type { LinkHealth } from './devices/receiver.js';
 export type { Truth } from './devices/truth.js';
 export type { Command } from './loop/command.js';
 export type {
+  HeldBeam,
+  WorldTime,
   Notice,
   SlotTiming,
   StationResult,
@@ -48,6 +60,6 @@ export type {
   UserResult,
 } from './loop/result.js';
 export type { InfluxStatus } from './outputs/influx/sink.js';
-export type { Summary } from './outputs/summary.js';
+export type { Summary, SurveyFigures } from './outputs/summary.js';
 export type { Device, Role } from './site/devices.js';
 export type { Site, SiteInput } from './site/schema.js';

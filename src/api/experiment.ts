@@ -18,6 +18,7 @@ import {
 } from '../outputs/files/folder.js';
 import { experimentReport } from '../outputs/html/reports.js';
 import { Trail } from '../outputs/html/trail.js';
+import { withMockArrays } from '../sim/mock-lab.js';
 import { loadScenario, type Scenario } from '../sim/world/scenario.js';
 import { loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
@@ -64,7 +65,7 @@ export async function runExperiment(
   const { runs = DEFAULT_RUNS, out, onProgress } = options;
   const given = options.trackers ?? BUILT_IN_TRACKERS.map(({ name }) => name);
   const trackers = await Promise.all(given.map(loadTracker));
-  const scenario = await loadScenario(siteFor(loadSite(source), options));
+  const scenario = await loadScenario(siteFor(withMockArrays(loadSite(source)), options));
   const { site, layout } = scenario;
   const slots = slotsPerRun(scenario);
   checkSize(runs, slots * layout.stations.length, trackers);

@@ -1,6 +1,6 @@
 /** A recording in another format, streamed. */
 import { open, rm } from 'node:fs/promises';
-import { scoreSlot, type Slot } from '../analysis/metrics/score.js';
+import { Scorer, type Slot } from '../analysis/metrics/score.js';
 import { BeamlockError, messageOf } from '../core/errors.js';
 import { McapExport } from '../outputs/export/mcap.js';
 import { TABLE_HEADER, tableRows } from '../outputs/export/table.js';
@@ -59,9 +59,10 @@ export async function exportRecording(path: string, options: ExportOptions): Pro
 
 async function* tracked(playable: Playable): AsyncIterable<{ slots: Slot[]; epochMs: number }> {
   const pass = playable.newPass();
+  const scorer = new Scorer(playable.layout, playable.findWorld);
   let epochMs: number | undefined;
   for await (const batch of pass.batches) {
-    const slots = Array.from(batch, (result) => scoreSlot(playable.layout, result));
+    const slots = Array.from(batch, (result) => scorer.score(result));
     if (!slots[0]) continue;
     epochMs ??= pass.epochMs(slots[0].timeS);
     yield { slots, epochMs };

@@ -8,6 +8,7 @@ import type { Header } from '../logs/recording/format.js';
 import { Playback, type RecordedSlot } from '../logs/recording/playback.js';
 import { momentOf } from '../logs/recording/recorded-stations.js';
 import { Table } from '../logs/tables/table.js';
+import { withMockArrays } from '../sim/mock-lab.js';
 import { devicesOf } from '../site/devices.js';
 import type { LineReader } from '../site/input/line-reader.js';
 import { layoutOf } from '../site/layout.js';
@@ -57,7 +58,8 @@ async function openRecording(
   replacement?: Site,
 ): Promise<Log> {
   const { path } = file;
-  const recorded = header.site;
+  const recorded =
+    header.mock || (await namesMocks(file)) ? withMockArrays(header.site) : header.site;
   // A recording may come from anywhere, so it does not get to name code to run.
   const trusted = replacement ? devicesOf(replacement).map(({ driver }) => driver) : [];
   for (const { driver } of devicesOf(recorded)) {
@@ -95,4 +97,13 @@ async function openRecording(
     for await (const batch of slots()) yield Array.from(batch, momentOf);
   }
   return { site, reader: file, moments, recording: { header, slots } };
+}
+
+/** Whether the devices that greeted the run were those of "beamlock mock". */
+async function namesMocks(file: RecordingFile): Promise<boolean> {
+  for await (const entries of file.entries()) {
+    if (entries.length > 0)
+      return entries.some((entry) => 'rx' in entry && entry.rx.includes(' model=mock '));
+  }
+  return false;
 }

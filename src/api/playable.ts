@@ -1,10 +1,12 @@
 /** A log with the tracker that is to run over it. Every pass gives the same slots. */
+import { worldFinderOf } from '../analysis/metrics/find-world.js';
+import type { WorldFinder } from '../analysis/metrics/score.js';
 import { BeamlockError } from '../core/errors.js';
 import type { Layout } from '../core/layout.js';
 import { lazily } from '../core/maths/collections.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import type { RecordedSlot } from '../logs/recording/playback.js';
-import { RecordedStations, type Wants } from '../logs/recording/recorded-stations.js';
+import { momentOf, RecordedStations, type Wants } from '../logs/recording/recorded-stations.js';
 import { commandEvent, NO_ORDERS, obey } from '../loop/command.js';
 import { inStep } from '../loop/in-step.js';
 import { pipeline } from '../loop/pipeline.js';
@@ -36,11 +38,19 @@ export interface Playable {
   readonly log: Log;
   readonly layout: Layout;
   readonly tracker: TrackerDefinition;
+  readonly findWorld?: WorldFinder;
+  /** What a reader of its figures must know. */
+  readonly caveats: readonly string[];
   newPass(): Pass;
 }
 
 /** A table's times are Unix times if they lie after 2001; otherwise it is taken to start now. */
 const UNIX_TIMES_FROM_S = 1e9;
+
+const OTHER_TRACKER =
+  'Another tracker steered this recording, so there is no aligned_pct, strongest_pct or pointing_loss_db.';
+const earlierTracker = ({ name }: TrackerDefinition): string =>
+  `This recording was made by an earlier tracker: another revision of ${name}. Today's was given all that it measured, so the track differs from the live one. The figures on beams are of those that were really set.`;
 
 export async function openPlayable(path: string, options: PlayableOptions): Promise<Playable> {
   const log = await openLog(path, options);
@@ -58,10 +68,19 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
       ? recording?.header.calibration
       : loadCalibration(options.calibration, site);
   const layout = layoutOf(site, calibration);
+  const sameTracker = tracker.name === site.tracker || options.tracker === site.tracker;
+  // An earlier revision listened on other beams than this one would, so it is given all that was heard.
+  const given = sameTracker && tracker.revision !== recording?.header.tracker_revision;
   const asRecorded =
-    tracker.name === site.tracker &&
-    options.calibration === undefined &&
-    options.site === undefined;
+    given || (sameTracker && options.calibration === undefined && options.site === undefined);
+  const findWorld = recording && (await worldFinderOf(recording.header.site));
+  const caveats = !recording
+    ? []
+    : given
+      ? [earlierTracker(tracker)]
+      : sameTracker
+        ? []
+        : [OTHER_TRACKER];
 
   function newPass(): Pass {
     const step = inStep(pipeline(layout, tracker));
@@ -78,9 +97,13 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
         yield lazily(batch, (recorded) => {
           originS = recorded.originS;
           for (const { command } of recorded.commands) orders = obey(orders, command);
-          const { slot, timeS, unsolicited: readings } = recorded;
-          const stations = new RecordedStations(recorded, wants);
-          return withEarlierEvents(step({ slot, timeS, readings, stations, orders }), recorded);
+          const { slot, timeS } = recorded;
+          const { readings } = given ? momentOf(recorded) : recorded.interlude;
+          const stations = new RecordedStations(recorded, sameTracker, wants);
+          return withEarlierEvents(
+            step({ slot, timeS, periodS: 1 / site.rate_hz, readings, given, stations, orders }),
+            recorded,
+          );
         });
       }
     }
@@ -91,7 +114,7 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
       epochMs: () => Math.round(startedMs + 1000 * originS),
     };
   }
-  return { log, layout, tracker, newPass };
+  return { log, layout, tracker, findWorld, caveats, newPass };
 }
 
 async function* trackTable(log: Log, step: (input: SlotInput) => SlotResult): Pass['batches'] {

@@ -8,8 +8,7 @@ import { parseInfluxUrl } from '../outputs/influx/target.js';
 import { Outputs } from '../outputs/outputs.js';
 import type { Summary } from '../outputs/summary.js';
 import { describeSkipped } from '../site/input/line-reader.js';
-import type { Log } from './log.js';
-import { openPlayable, type Pass, type PlayableOptions } from './playable.js';
+import { openPlayable, type Pass, type Playable, type PlayableOptions } from './playable.js';
 import { newRunId } from './run-name.js';
 import type { TestbedOptions } from './testbed.js';
 
@@ -37,6 +36,7 @@ export async function replay(path: string, options: ReplayOptions = {}): Promise
   function open(): Outputs {
     const source = log.recording ? 'recording' : 'table';
     const opened = new Outputs({
+      findWorld: playable.findWorld,
       layout: playable.layout,
       tracker: playable.tracker,
       run,
@@ -70,11 +70,12 @@ export async function replay(path: string, options: ReplayOptions = {}): Promise
     await outputs?.close({ notes: ['The replay failed before the end of its input.'] });
     throw error;
   }
-  return (outputs ?? open()).close(replayFigures(log, pass));
+  return (outputs ?? open()).close(replayFigures(playable, pass));
 }
 
-function replayFigures({ reader: { skipped } }: Log, { wants }: Pass): Partial<Summary> {
-  const notes = describeSkipped(skipped);
+function replayFigures({ log, caveats }: Playable, { wants }: Pass): Partial<Summary> {
+  const { skipped } = log.reader;
+  const notes = [...describeSkipped(skipped), ...caveats];
   if (!wants) return { skipped_rows: skipped.count, notes };
   if (wants.unrecordedBeams > 0) {
     notes.push(

@@ -15,6 +15,7 @@ import { print, showProgress } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
 
 const COLUMNS = [
+  'aligned_pct',
   'deafness_pct',
   'success_pct',
   'pilots_per_slot',

@@ -29,6 +29,13 @@ export function presentSummary(summary: Summary, folder: string): void {
   const rows = Object.entries(summary).flatMap(([key, value]) =>
     typeof value === 'number' && key !== 'version' ? [[key, figure(value)]] : [],
   );
+  if (summary.aligned_from) rows.push(['aligned_from', summary.aligned_from]);
+  for (const [id, { aligned_pct, strongest_pct }] of Object.entries(summary.stations)) {
+    const shares = Object.entries({ aligned: aligned_pct, strongest: strongest_pct }).flatMap(
+      ([what, pct]) => (pct === undefined ? [] : [`${figure(pct)} % ${what}`]),
+    );
+    if (shares.length > 0) rows.push([id, shares.join(', ')]);
+  }
   for (const [device, { up, ...counts }] of Object.entries(links)) {
     const troubles = Object.entries(counts).flatMap(([key, count]) =>
       count ? [`${String(count)} ${key}`] : [],

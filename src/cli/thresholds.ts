@@ -1,16 +1,11 @@
 /** `--require`: limits on a summary's figures that set the exit status, for users' CI. */
 import { InvalidArgumentError, Option } from 'commander';
 import type { Figures } from '../analysis/metrics/summary.js';
+import { isWellScored } from '../api/figures.js';
 import { BeamlockError } from '../core/errors.js';
 
-const KEYS: readonly string[] = [
-  'slots',
-  'missed_slots',
-  'cut_slots',
-  'fixes',
-  'pilots_per_slot',
-  'handovers',
-  'implausible_ranges',
+const NEED_TRUTH = [
+  'aligned_pct',
   'deafness_pct',
   'success_pct',
   'pointing_loss_db',
@@ -20,6 +15,20 @@ const KEYS: readonly string[] = [
   'nees',
   'range_rmse_m',
   'aoa_rmse_deg',
+] as const;
+
+const KEYS: readonly string[] = [
+  'slots',
+  'scored_slots',
+  'missed_slots',
+  'unfinished_slots',
+  'strongest_pct',
+  'cut_slots',
+  'fixes',
+  'pilots_per_slot',
+  'handovers',
+  'implausible_ranges',
+  ...NEED_TRUTH,
   'latency_median_ms',
   'latency_p99_ms',
   'jitter_median_ms',
@@ -55,21 +64,35 @@ export function requireOption(): Option {
   ).argParser(addThreshold);
 }
 
+type Summarised = Partial<Record<string, number>>;
+
 /** `figures` is by tracker. A figure that is absent meets no limit. */
 export function enforce(
   thresholds: readonly Threshold[] = [],
   figures: Record<string, object>,
 ): void {
+  // Whoever sets a limit on scored_slots has said how much truth is enough.
+  const coverageIsChosen = thresholds.some(({ key }) => key === 'scored_slots');
+  const missOf = (threshold: Threshold, tracker: string): string | undefined => {
+    const {
+      [threshold.key]: value,
+      slots = 0,
+      scored_slots = 0,
+    } = (figures[tracker] ?? {}) as Summarised;
+    if (value === undefined)
+      return `${tracker} gave no such figure; most need truth, and latency a live run`;
+    if (!threshold.holds(value)) return `${tracker} gave ${value}`;
+    const thin =
+      NEED_TRUTH.some((key) => key === threshold.key) && !isWellScored(scored_slots, slots);
+    return thin && !coverageIsChosen
+      ? `only ${scored_slots} of ${slots} slots had truth; if that is enough, add --require "scored_slots>=N"`
+      : undefined;
+  };
   const misses = thresholds.flatMap((threshold) =>
     (threshold.tracker === undefined ? Object.keys(figures) : [threshold.tracker]).flatMap(
       (tracker) => {
-        const value = (figures[tracker] as Record<string, number | undefined> | undefined)?.[
-          threshold.key
-        ];
-        if (value !== undefined && threshold.holds(value)) return [];
-        return [
-          `${threshold.text} is not met: ${tracker} gave ${value ?? 'no such figure; most need truth, and latency a live run'}`,
-        ];
+        const miss = missOf(threshold, tracker);
+        return miss ? [`${threshold.text} is not met: ${miss}`] : [];
       },
     ),
   );

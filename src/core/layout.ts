@@ -1,6 +1,6 @@
 /** What a tracker may know of a site: its geometry and hardware. No ports, no mock world. */
 import type { PatternRow } from './beams/pattern.js';
-import type { Pose } from './maths/geometry.js';
+import { aoaOf, broadsideAngle, distance, type Pose, type Vec2 } from './maths/geometry.js';
 
 export interface FrontEnd {
   readonly beams: number;
@@ -9,6 +9,10 @@ export interface FrontEnd {
   readonly beamwidthRad: number;
   readonly noiseFloorDbm: number;
   readonly settleS: number;
+  /** A line array senses the angle to its broadside plane, which is the azimuth only at its own height. */
+  readonly senses: 'broadside' | 'azimuth';
+  /** Whether the site gave `noiseFloorDbm`. Otherwise that is thermal noise, a first guess. */
+  readonly floorIsStated: boolean;
   /** Measured gains, in place of the ideal lens's. */
   readonly pattern?: readonly PatternRow[];
 }
@@ -27,6 +31,10 @@ export interface Station extends Pose {
   readonly aoaOffsetRad: number;
   readonly rangeOffsetM: number;
   readonly rangeScale: number;
+  /** How well its pose and its delay are known: standard deviations, 0 being exact. */
+  readonly positionSigmaM: number;
+  readonly orientationSigmaRad: number;
+  readonly rangeOffsetSigmaM: number;
 }
 
 /** A station whose front end can listen for pilots. */
@@ -65,4 +73,16 @@ export function listens(station: Station): station is Listener {
 /** A station given without z is taken to be level with its users. */
 export function heightGapM(station: Station, user: User): number {
   return (station.heightM ?? user.heightM) - user.heightM;
+}
+
+/** The calibrated angle at which a station senses a user who stands at `position`. */
+export function arrivalRad(station: Station, user: User, position: Vec2): number {
+  const azimuthRad = aoaOf(station, position);
+  const gapM = station.array?.senses === 'broadside' ? heightGapM(station, user) : 0;
+  if (gapM === 0) return azimuthRad;
+  const { aoaOffsetRad } = station;
+  return (
+    broadsideAngle(azimuthRad + aoaOffsetRad, distance(station.position, position), gapM) -
+    aoaOffsetRad
+  );
 }

@@ -6,7 +6,9 @@ import { microseconds } from '../devices/clock.js';
 import type { Driver, Report } from '../devices/drivers/driver.js';
 import type { LinkHealth } from '../devices/receiver.js';
 import type { Device } from '../site/devices.js';
+import { BeamLog, type BeamHistory } from './beam-log.js';
 import type { Tick } from './live/slot-clock.js';
+import type { WorldTime } from './result.js';
 
 /** For all free-running devices together, between two slots. The oldest go first. */
 const MAX_WAITING_READINGS = 4096;
@@ -17,25 +19,34 @@ export interface Member {
   readonly health: Readonly<LinkHealth>;
 }
 
+/** What happened before a slot began, on the time scale of slots. */
+export interface Interlude {
+  /** From free-running devices. */
+  readonly readings: readonly Reading[];
+  readonly held: BeamHistory;
+  readonly world?: WorldTime;
+}
+
 export class DeviceState {
-  private readonly pointings = new Map<string, Map<string, Pointing>>();
+  private readonly beams = new BeamLog();
   private readonly byStation = new Map<string, Member[]>();
   /** Timed by the clock, not yet by slots. */
   private waiting: Reading[] = [];
+  /** A mock truth device names its world, and tells its time when the clock read 0. */
+  private world?: WorldTime;
 
   constructor(private readonly members: readonly Member[]) {
     for (const member of members) {
       const id = member.device.station?.id;
       if (id === undefined) continue;
       this.byStation.set(id, [...(this.byStation.get(id) ?? []), member]);
-      this.pointings.set(id, new Map());
     }
   }
 
   note({ device, driver }: Member, report: Report, clockS: number): void {
     const station = device.station?.id;
-    if (station === undefined) return;
-    if (report.kind === 'steered') this.pointings.get(station)?.set(report.ue, report.pointing);
+    if (station === undefined) return this.noteWorld(report, clockS);
+    if (report.kind === 'steered') this.beams.set(station, report.ue, report.pointing, clockS);
     if (report.kind !== 'measured' || !driver.freeRunning) return;
     const { ue, scan, timestamps, rangeM, aoaRad, ageS = 0 } = report;
     this.waiting.push({ station, ue, timeS: clockS - ageS, scan, timestamps, rangeM, aoaRad });
@@ -43,13 +54,13 @@ export class DeviceState {
   }
 
   /** A front end that was down may have lost its steering. */
-  forget({ device }: Member): void {
+  forget({ device }: Member, clockS: number): void {
     if (device.station && device.roles.includes('array'))
-      this.pointings.get(device.station.id)?.clear();
+      this.beams.park(device.station.id, clockS);
   }
 
   pointing(station: Station, user: User): Pointing | undefined {
-    return this.pointings.get(station.id)?.get(user.id);
+    return this.beams.pointing(station.id, user.id);
   }
 
   online(station: Station): boolean {
@@ -60,13 +71,23 @@ export class DeviceState {
     return this.members.map(({ health }) => ({ ...health }));
   }
 
-  /** The free-running readings from before the slot was due. */
-  takeReadings({ dueS }: Tick, timeS: number): Reading[] {
+  takeInterlude({ dueS }: Tick, timeS: number): Interlude {
     const ready = this.waiting.filter((reading) => reading.timeS <= dueS);
     this.waiting = this.waiting.filter((reading) => reading.timeS > dueS);
-    return ready.map((reading) => ({
-      ...reading,
-      timeS: microseconds(timeS + reading.timeS - dueS),
-    }));
+    return {
+      readings: ready.map((reading) => ({
+        ...reading,
+        timeS: microseconds(timeS + reading.timeS - dueS),
+      })),
+      held: this.beams.close(dueS, dueS - timeS),
+      world: this.world && { fingerprint: this.world.fingerprint, timeS: this.world.timeS + dueS },
+    };
+  }
+
+  private noteWorld(report: Report, clockS: number): void {
+    if (report.kind !== 'alive' || !report.identity) return;
+    const { world: fingerprint, world_s } = report.identity;
+    const timeS = Number(world_s) - clockS;
+    this.world = fingerprint && Number.isFinite(timeS) ? { fingerprint, timeS } : undefined;
   }
 }

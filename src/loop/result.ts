@@ -2,7 +2,7 @@
 import type { Pointing } from '../core/beams/pointing.js';
 import type { Scan } from '../core/beams/scan.js';
 import type { Observation } from '../core/observations/observation.js';
-import type { Estimate } from '../core/tracking/tracker.js';
+import type { Estimate, SurveyResult } from '../core/tracking/tracker.js';
 import type { LinkHealth } from '../devices/receiver.js';
 import type { Truth } from '../devices/truth.js';
 
@@ -11,6 +11,12 @@ import type { Truth } from '../devices/truth.js';
  * `manual`: it is held by hand. `offline`: one of its devices is down.
  */
 export type StationState = 'locked' | 'guided' | 'searching' | 'manual' | 'offline';
+
+/** A beam that a front end confirmed, and from when. Without `pointing`, it was parked or its link was down. */
+export interface HeldBeam {
+  readonly fromS: number;
+  readonly pointing?: Pointing;
+}
 
 /** One station and one user. */
 export interface StationResult {
@@ -23,6 +29,8 @@ export interface StationResult {
   readonly aoaRad?: number;
   /** Where the front end last confirmed that it points. */
   readonly pointing?: Pointing;
+  /** The beams held since the last slot began, oldest first. Absent where none was really set. */
+  readonly held?: readonly HeldBeam[];
   /** From the slot's time until its steering takes effect. */
   readonly leadS: number;
 }
@@ -57,8 +65,15 @@ export interface SlotTiming {
   readonly cut: boolean;
   /** From when the slot was due to its start. */
   readonly jitterS: number;
-  /** From its start to the last steering acknowledged. Absent in replay, or if one never was. */
+  /** From its start to the last steering acknowledged, or else to its end. Absent in replay. */
   readonly latencyS?: number;
+  /** Whether it ended with steering still unacknowledged. Absent in replay. */
+  readonly unfinished?: boolean;
+}
+
+export interface WorldTime {
+  readonly fingerprint: string;
+  readonly timeS: number;
 }
 
 export interface SlotResult {
@@ -71,6 +86,10 @@ export interface SlotResult {
   readonly events: readonly TestbedEvent[];
   /** By user. */
   readonly truth: ReadonlyMap<string, Truth>;
+  /** Where the truth comes from a mock world: which, and its own time at this slot's. */
+  readonly world?: WorldTime;
+  /** What the tracker has learnt of the stations, if it learns that. */
+  readonly survey?: SurveyResult;
   /** These two are absent for tables and experiments. */
   readonly timing?: SlotTiming;
   readonly links?: readonly Readonly<LinkHealth>[];

@@ -7,7 +7,7 @@ import type { Outcome } from '../devices/outcome.js';
 import type { Truth } from '../devices/truth.js';
 import type { Orders } from './command.js';
 import type { Steps } from './in-turn.js';
-import type { SlotResult } from './result.js';
+import type { HeldBeam, SlotResult } from './result.js';
 
 export interface Lag {
   /** From the slot's time to the end of its measuring. */
@@ -16,7 +16,7 @@ export interface Lag {
   readonly cut: boolean;
 }
 
-export type Settled = Pick<SlotResult, 'truth' | 'timing' | 'links'>;
+export type Settled = Pick<SlotResult, 'truth' | 'timing' | 'links' | 'world'>;
 
 /** The stations during one slot: real devices, a recording of them, or the bare mock world. */
 export interface Stations {
@@ -29,6 +29,7 @@ export interface Stations {
   range(station: Station, user: User): Observable<Outcome>;
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome>;
   pointing(station: Station, user: User): Pointing | undefined;
+  held(station: Station, user: User): readonly HeldBeam[] | undefined;
   online(station: Station): boolean;
   /** Runs the measuring, all at once. Its requests time out at the slot's deadline. */
   measure(work: Observable<unknown>[]): Steps<Lag>;
@@ -43,6 +44,10 @@ export interface SlotInput {
   readonly timeText?: string;
   /** What came unasked: from free-running devices, a table, or a lab's own source. */
   readonly readings: readonly Reading[];
+  /** For how long this slot's beams will stand. */
+  readonly periodS?: number;
+  /** The readings are all that there is, so the stations are asked for none. */
+  readonly given?: boolean;
   /** Absent where nothing can be asked or steered. */
   readonly stations?: Stations;
   /** Where there are no stations to give it. It passes by the trackers, to the result. */

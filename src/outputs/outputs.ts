@@ -2,7 +2,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { Subject } from 'rxjs';
 import { Notes } from '../analysis/metrics/notes.js';
-import { scoreSlot, type Slot } from '../analysis/metrics/score.js';
+import { Scorer, type Slot, type WorldFinder } from '../analysis/metrics/score.js';
 import { Tally } from '../analysis/metrics/summary.js';
 import type { Layout } from '../core/layout.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
@@ -16,7 +16,7 @@ import { runReport } from './html/reports.js';
 import { Trail } from './html/trail.js';
 import { InfluxSink, type InfluxStatus } from './influx/sink.js';
 import type { InfluxTarget } from './influx/target.js';
-import type { Summary } from './summary.js';
+import { surveyFigures, type Summary } from './summary.js';
 
 export interface OutputOptions {
   readonly run: string;
@@ -24,6 +24,7 @@ export interface OutputOptions {
   readonly site: Site;
   readonly layout: Layout;
   readonly tracker: TrackerDefinition;
+  readonly findWorld?: WorldFinder;
   /** Without a folder, no files are written. */
   readonly folder?: string;
   readonly influx?: InfluxTarget;
@@ -34,6 +35,7 @@ export interface OutputOptions {
 export class Outputs {
   readonly notices$ = new Subject<Notice>();
   readonly tally: Tally;
+  private readonly scorer: Scorer;
   private readonly notes: Notes;
   private readonly trail = new Trail();
   private readonly files: FileWriter[] = [];
@@ -44,6 +46,7 @@ export class Outputs {
 
   constructor(private readonly options: OutputOptions) {
     this.tally = new Tally(options.layout);
+    this.scorer = new Scorer(options.layout, options.findWorld);
     this.notes = new Notes(options.tracker);
     if (options.folder !== undefined) createFolder(options.folder);
     this.track = this.openFile('track.csv', TRACK_HEADER);
@@ -67,7 +70,7 @@ export class Outputs {
 
   add(result: SlotResult): Slot {
     if (!this.last) this.openInflux(result.timeS);
-    const slot = (this.last = scoreSlot(this.options.layout, result));
+    const slot = (this.last = this.scorer.score(result));
     this.tally.add(slot);
     this.notes.add(slot);
     this.trail.add(slot);
@@ -88,6 +91,10 @@ export class Outputs {
     const figures = this.tally.figures();
     const failed = this.files.filter(({ failure }) => failure);
     const links = this.last?.links?.map((link) => [link.device, linkFigures(link)] as const);
+    const survey = this.last?.survey;
+    const stations = Object.entries(this.tally.stationFigures()).map(
+      ([id, own]) => [id, { ...own, ...surveyFigures(survey?.stations.get(id) ?? {}) }] as const,
+    );
     const summary: Summary = {
       version: 1,
       run,
@@ -96,11 +103,13 @@ export class Outputs {
       seed: source === 'mocks' ? site.mock.seed : undefined,
       ...figures,
       ...extra,
+      stations: Object.fromEntries(stations),
       links: links && Object.fromEntries(links),
       influx: this.influxStatus,
       failed_files: failed.length ? failed.map(({ path }) => path) : undefined,
       notes: [
         ...this.notes.list(figures),
+        ...(survey?.findings ?? []).map(({ message }) => `${message}.`),
         ...(extra.notes ?? []),
         ...failed.map(({ failure }) => failure?.message ?? ''),
       ],

@@ -1,5 +1,29 @@
-import type { Figures } from '../analysis/metrics/summary.js';
+import { rounded, type Figures, type StationFigures } from '../analysis/metrics/summary.js';
+import { degrees } from '../core/maths/geometry.js';
+import type { SurveyedStation } from '../core/tracking/tracker.js';
 import type { InfluxStatus } from './influx/sink.js';
+
+/** What the tracker learnt of a station, against the site and its calibration. */
+export interface SurveyFigures {
+  position_error_m?: [number, number];
+  orientation_error_deg?: number;
+  range_offset_m?: number;
+}
+
+export function surveyFigures({
+  positionErrorM,
+  orientationErrorRad,
+  rangeOffsetM,
+}: SurveyedStation): SurveyFigures {
+  return {
+    position_error_m: positionErrorM && [
+      rounded(positionErrorM.value.x),
+      rounded(positionErrorM.value.y),
+    ],
+    orientation_error_deg: orientationErrorRad && rounded(degrees(orientationErrorRad.value)),
+    range_offset_m: rangeOffsetM && rounded(rangeOffsetM.value),
+  };
+}
 
 /** What summary.json holds. */
 export interface Summary extends Figures {
@@ -15,6 +39,7 @@ export interface Summary extends Figures {
   unrecorded_beams_pct?: number;
   unrecorded_beams?: number;
   unrecorded_ranges?: number;
+  stations: Record<string, StationFigures & SurveyFigures>;
   links?: Record<string, Record<string, number | boolean>>;
   influx?: InfluxStatus;
   /** Files that could not be written whole. */

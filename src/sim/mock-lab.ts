@@ -10,9 +10,18 @@ import { MockDevice } from './mock-device.js';
 import type { Scenario } from './world/scenario.js';
 import { World } from './world/world.js';
 
+/** A copy of the site that says what the mock's arrays sense, as a lab's would of its own. */
+export function withMockArrays(original: Site): Site {
+  const site = structuredClone(original);
+  for (const { array, position_m } of site.stations) {
+    if (array && position_m[2] !== undefined && !site.mock.elevation) array.senses ??= 'azimuth';
+  }
+  return site;
+}
+
 /** The site as mocks serve it: with a truth device, and the beamlock protocol for a lab's own drivers. */
 export function mockedSite(original: Site): Site {
-  const site = structuredClone(original);
+  const site = withMockArrays(original);
   site.truth ??= { driver: 'beamlock', options: {} };
   for (const settings of connectionsOf(site)) {
     if (isModulePath(settings.driver)) settings.driver = 'beamlock';

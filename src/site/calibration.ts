@@ -1,7 +1,7 @@
 /** The calibration file, version 1: what each station's measurements need correcting by. */
 import { z } from 'zod';
 import { BeamlockError } from '../core/errors.js';
-import { formatVersion, metres, name, positive } from './fields.js';
+import { formatVersion, metres, name, nonNegative, point, positive } from './fields.js';
 import { readText } from './input/text.js';
 import { parseYaml } from './input/yaml.js';
 import type { Site } from './schema.js';
@@ -18,6 +18,12 @@ const corrections = z.strictObject({
   range_scale: positive.optional(),
   /** True orientation less the site's, which is also measured angle less true angle. */
   orientation_error_deg: z.number().optional(),
+  /** True position less the site's. */
+  position_error_m: point.optional(),
+  /** What doubt is left after these corrections. They replace the site's. */
+  position_sigma_m: nonNegative.optional(),
+  orientation_sigma_deg: nonNegative.optional(),
+  range_offset_sigma_m: nonNegative.optional(),
   pattern: z
     .array(patternRow)
     .min(2)

@@ -77,7 +77,59 @@ const blockage = z.strictObject({
   every_s: repeat,
 });
 
+/** One value, or limits between which it is drawn anew for each seed. */
+const drawn = (
+  value: z.ZodNumber,
+): z.ZodUnion<[z.ZodNumber, z.ZodTuple<[z.ZodNumber, z.ZodNumber], null>]> =>
+  z.union([value, z.tuple([value, value])], 'write a number, or [lowest, highest]');
+const decibels = nonNegative.max(200);
+const walls = z.array(z.array(point).min(2).max(100)).max(100);
+
+const setUp = z.strictObject({
+  position_m: nonNegative.max(100).default(0).describe('In x and in y'),
+  orientation_deg: nonNegative.max(180).default(0),
+  range_offset_m: nonNegative.max(1000).default(0),
+});
+
+const knock = z.strictObject({
+  station: name,
+  at_s: nonNegative,
+  turn_deg: z.number().default(0).describe('Anticlockwise'),
+  move_m: point.default([0, 0]),
+});
+
+const realArray = z.strictObject({
+  elements: z.int().min(2).max(4096).optional().describe('Half a wave apart. Default: one a beam'),
+  edge_taper_db: decibels.default(0).describe('How much weaker the outermost elements are'),
+  gain_spread_db: decibels.default(0).describe('Each beam’s gain is off by up to this'),
+  phase_error_deg: nonNegative.max(180).default(0).describe('RMS, on each element'),
+  phase_bits: z.int().min(1).max(16).optional().describe('Default: exact phase shifters'),
+  near_field: z.boolean().default(false).describe('Exact path lengths to each element'),
+  codebook: z
+    .strictObject({ from_deg: z.number().min(-90).max(90), to_deg: z.number().min(-90).max(90) })
+    .optional()
+    .describe('Beams 1 to N, evenly in angle. Default: a lens’s'),
+});
+
+const receiver = z.strictObject({
+  noise_figure_db: drawn(decibels).default(0).describe('Above the floor that the site implies'),
+  reference_db: drawn(z.number().min(-200).max(200)).default(0).describe('Added to every reading'),
+  samples: z.int().min(1).max(1e6).default(1).describe('Averaged in each reading'),
+  flicker_db: decibels.default(0).describe('RMS, on the signal in each reading'),
+});
+
+const people = z.strictObject({
+  count: z.int().min(0).max(50),
+  centre_m: point.optional().describe('Default: in front of the stations'),
+  radius_m: positive.optional(),
+  speed_m_s: positive.max(100).default(1),
+  width_m: positive.default(0.4),
+  loss_db: drawn(decibels).default([20, 40]),
+});
+
 const stationErrors = z.strictObject({
+  position_error_m: point.optional().describe('True position less the stated one'),
+  mirrored: z.boolean().optional().describe('Its beams are numbered the wrong way round'),
   range_offset_m: metres.default(0),
   range_scale: positive.default(1),
   orientation_error_deg: z.number().default(0).describe('True orientation less the stated one'),
@@ -98,14 +150,23 @@ export const mockSchema = z.strictObject({
   pace: z.boolean().default(false).describe('Carry bytes no faster than the baud rate'),
   motions: z.record(name, motion).default({}).describe('By user. Default: an endless walk'),
   errors: z.record(name, stationErrors).default({}).describe('By station: what calibration is for'),
-  obstacles_m: z
-    .array(z.array(point).min(2).max(100))
-    .max(100)
-    .default([])
-    .describe('Walls, each a list of corners'),
+  set_up: setUp.optional().describe('Each station is also off by up to this, drawn for each seed'),
+  knocks: z.array(knock).max(1000).optional(),
+  elevation: z.boolean().default(false).describe('Arrays sense the angle to their broadside plane'),
+  array: realArray
+    .optional()
+    .describe('Every array, as a sum over elements. Default: an ideal lens'),
+  arrays: z.record(name, realArray).optional().describe('By station, in place of array'),
+  receiver: receiver.optional(),
+  mirrors_m: walls.optional().describe('Walls that reflect, each a list of corners'),
+  mirror_loss_db: drawn(decibels).default([3, 15]),
+  people: people.optional().describe('Others, who walk about and block paths'),
+  obstacles_m: walls.default([]).describe('Walls that block, each a list of corners'),
   blockages: z.array(blockage).max(1000).default([]),
   faults: z.array(fault).max(1000).default([]),
 });
 
 export type MotionSettings = z.output<typeof motion>;
 export type Fault = z.output<typeof fault>;
+export type RealArraySettings = z.output<typeof realArray>;
+export type Drawn = number | readonly [number, number];

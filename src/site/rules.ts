@@ -66,6 +66,9 @@ function* unknownNames({ stations, ues, mock }: Site): Iterable<Problem> {
   }
   for (const id of Object.keys(mock.motions)) yield* check(['motions', id], id, ues);
   for (const id of Object.keys(mock.errors)) yield* check(['errors', id], id, stations);
+  for (const id of Object.keys(mock.arrays ?? {})) yield* check(['arrays', id], id, stations);
+  for (const [i, { station }] of (mock.knocks ?? []).entries())
+    yield* check(['knocks', i, 'station'], station, stations);
   for (const [i, { ue }] of mock.blockages.entries()) yield* check(['blockages', i, 'ue'], ue, ues);
   for (const list of ['blockages', 'faults'] as const) {
     for (const [i, { station, for_s = Infinity, every_s }] of mock[list].entries()) {

@@ -21,6 +21,10 @@ const array = z.strictObject({
     .enum(['switched', 'continuous', 'mechanical'])
     .default('switched')
     .describe('A lens, a phased array, or a horn that is turned and does not listen'),
+  senses: z
+    .enum(['broadside', 'azimuth'])
+    .optional()
+    .describe('Default: broadside, the angle to that plane, as a line array does'),
   beamwidth_deg: positive.max(180).optional().describe('Default: 180 / beams'),
   noise_floor_dbm: z
     .number()
@@ -42,6 +46,15 @@ const station = z.strictObject({
   id: name,
   position_m: z.tuple([metres, metres, metres.optional()], 'write it as [x, y] or [x, y, z]'),
   orientation_deg: z.number().default(0).describe('Boresight, anticlockwise from +x'),
+  position_sigma_m: nonNegative
+    .max(100)
+    .default(0.05)
+    .describe('How well position_m is known. 0 is exact'),
+  orientation_sigma_deg: nonNegative.max(180).default(3),
+  range_offset_sigma_m: nonNegative
+    .max(1000)
+    .default(0.5)
+    .describe('How well the radio’s delay is known'),
   array: array.optional(),
   radio: radio.optional(),
 });

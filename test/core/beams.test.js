@@ -21,7 +21,8 @@ import { absorptionDbPerKm } from '../../src/core/maths/propagation.js';
 import { Random } from '../../src/core/maths/random.js';
 import { Moments } from '../../src/core/maths/statistics.js';
 import { predictAngle } from '../../src/core/tracking/paper/lone.js';
-import { beamEnergiesDbm } from '../../src/sim/world/channel.js';
+import { idealLens } from '../../src/sim/world/antenna.js';
+import { detectorOf, energiesDbm } from '../../src/sim/world/detector.js';
 import { fc, forAll } from '../support/property.js';
 
 const within = (min, max) => fc.double({ min, max, noNaN: true });
@@ -83,10 +84,13 @@ describe('geometry and beams', () => {
       const aoaRad = random.uniform(-1, 1);
       const beams = beamWindow(256, nearestBeam(256, aoaRad), 7);
       const scan = new Map(
-        beamEnergiesDbm(array, [{ aoaRad, powerDbm: -101 }], beams, random).map((dbm, k) => [
-          beams[k],
-          dbm,
-        ]),
+        energiesDbm(
+          idealLens(256),
+          detectorOf(array, undefined, random),
+          [{ aoaRad, powerDbm: -101 }],
+          beams,
+          random,
+        ).map((dbm, k) => [beams[k], dbm]),
       );
       const fit = angleBetweenBeams(array, scan, strongest(scan));
       errors.add(fractionalBeam(256, fit.aoaRad) - fractionalBeam(256, aoaRad));

@@ -87,8 +87,12 @@ describe('adaptive', () => {
       ...station,
       array: { ...station.array, steering: 'continuous', settle_s: 0.04 },
     }));
-    const site = variant('lab', { stations, mock: { motions: { ue1: line([10, 21], 0, 5) } } });
-    const slots = (await simulate(site, 100)).slice(10);
+    const site = variant('lab', {
+      stations,
+      rate_hz: 100,
+      mock: { motions: { ue1: line([10, 21], 0, 5) } },
+    });
+    const slots = (await simulate(site, 500)).slice(50);
     expect(
       figuresOf(layoutOf(site), slots).pointing_loss_db,
       '20 cm behind would lose over 3 dB',

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { trial } from '../../src/analysis/experiment/trial.js';
 import { Tally } from '../../src/analysis/metrics/summary.js';
 import { loadTracker } from '../../src/api/plugins.js';
+import { withMockArrays } from '../../src/sim/mock-lab.js';
 import { loadScenario } from '../../src/sim/world/scenario.js';
 import { loadSite } from '../../src/site/load.js';
 import { ROOT } from './cli.js';
@@ -16,7 +17,7 @@ export function variant(name, { mock, ...changes } = {}) {
 
 /** The slots of one run in the bare mock world. */
 export async function simulate(site, slots) {
-  const scenario = await loadScenario({ ...site, experiment: { slots } });
+  const scenario = await loadScenario({ ...withMockArrays(site), experiment: { slots } });
   return [...trial(scenario, await loadTracker(site.tracker), 0)];
 }
 

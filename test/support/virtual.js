@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { concatMap } from 'rxjs';
-import { scoreSlot } from '../../src/analysis/metrics/score.js';
+import { worldFinderOf } from '../../src/analysis/metrics/find-world.js';
+import { Scorer } from '../../src/analysis/metrics/score.js';
 import { loadTracker } from '../../src/api/plugins.js';
 import { liveLoopOf, memoryTransports } from '../../src/api/run/transports.js';
 import { FORMAT } from '../../src/logs/recording/format.js';
@@ -16,19 +17,18 @@ export async function virtualTestbed(given, mocksSite = given) {
   const site = mockedSite(given);
   const clock = new VirtualClock();
   const lab = new MockLab(await loadScenario(mockedSite(mocksSite)), clock);
-  const loop = await liveLoopOf(
-    { ...memoryTransports(lab, clock), site },
-    await loadTracker(site.tracker),
-  );
+  const tracker = await loadTracker(site.tracker);
+  const loop = await liveLoopOf({ ...memoryTransports(lab, clock), site }, tracker);
   const { ports, layout } = loop;
 
+  const scorer = new Scorer(layout, await worldFinderOf(site, lab.world.blocked));
   const [slots, records, errors] = [[], [], []];
   loop.record$.subscribe((record) => records.push(record));
   loop
     .connect()
     .pipe(concatMap(() => loop.run()))
     .subscribe({
-      next: (report) => slots.push(scoreSlot(layout, report)),
+      next: (report) => slots.push(scorer.score(report)),
       error: (error) => errors.push(error),
     });
 
@@ -57,6 +57,7 @@ export async function virtualTestbed(given, mocksSite = given) {
         started_at: '2026-01-01T00:00:00.000Z',
         mock: true,
         site,
+        tracker_revision: tracker.revision,
       };
       const recording = join(scratch(), 'recording.jsonl');
       writeFileSync(

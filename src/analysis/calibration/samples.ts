@@ -5,7 +5,7 @@ import { Thinned } from '../../core/maths/collections.js';
 import { hasImplausibleRange } from '../../core/observations/observation.js';
 import { Observer } from '../../core/observations/observer.js';
 import type { Moment } from '../../logs/moment.js';
-import { trueAoaRad, trueRangeM, truthAt } from '../metrics/score.js';
+import { trueAoaRad, trueRangeM, truthAt } from '../metrics/true-values.js';
 
 const MAX_RANGES = 20_000;
 const MAX_ANGLES = 4000;
@@ -45,7 +45,7 @@ export class Samples {
       const { rangeM, aoaRad, driftSigmaM } = observation;
       const [expectedM, expectedRad] = [
         trueRangeM(own.station, user, truth),
-        trueAoaRad(own.station, truth),
+        trueAoaRad(own.station, user, truth),
       ];
       // A small negative range is just what a wrong antenna delay gives, so only its size counts here.
       const sound =

@@ -1,7 +1,7 @@
 /** A block of runs, reduced to sums. Sums add up the same way whichever process made them. */
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
 import type { Scenario } from '../../sim/world/scenario.js';
-import { Tally } from '../metrics/summary.js';
+import { isRms, Tally, type FigureSamples } from '../metrics/summary.js';
 import { slotsPerRun, trial } from './trial.js';
 
 export interface Block {
@@ -10,26 +10,17 @@ export interface Block {
   readonly runs: number;
 }
 
-/** Each figure, the tally that it is the mean of, and whether it is the root of a mean square. */
-export const FIGURES = {
-  deafness_pct: ['deafnessPct', false],
-  success_pct: ['successPct', false],
-  pilots_per_slot: ['pilots', false],
-  pointing_loss_db: ['pointingLossDb', false],
-  position_rmse_m: ['errorM', true],
-  range_rmse_m: ['rangeErrorM', true],
-  aoa_rmse_deg: ['aoaErrorDeg', true],
-  nees: ['nees', false],
-} as const;
+export type Figure = keyof Tally['all'];
 
-export type Figure = keyof typeof FIGURES;
+/** Each figure's sum, of squares for an RMSE, and its count. */
+export type Sums = Partial<Record<Figure, [sum: number, count: number]>>;
 
 /** For each slot and station, over runs and users. */
 export const CELL = { scored: 0, successes: 1, deafness: 2, pilots: 3, size: 4 } as const;
 
 export interface BlockResult {
-  /** For each run, each figure's sum and count. */
-  readonly runs: Record<Figure, [sum: number, count: number]>[];
+  /** For each run: of all stations, and of each in the site's order. */
+  readonly runs: { all: Sums; stations: Sums[] }[];
   readonly cells: Float64Array;
   readonly errorBinsM: [value: number, count: number][];
   readonly fixes: number;
@@ -66,7 +57,10 @@ export function runBlock(
     }
   }
   return {
-    runs: tallies.map(sumsOf),
+    runs: tallies.map(({ all, stations }) => ({
+      all: sumsOf(all),
+      stations: [...stations.values()].map(sumsOf),
+    })),
     cells,
     errorBinsM: tallies.flatMap(({ errorsM }) => errorsM.entries()),
     fixes: tallies.reduce((sum, { counts }) => sum + counts.fixes, 0),
@@ -74,10 +68,11 @@ export function runBlock(
   };
 }
 
-function sumsOf(tally: Tally): BlockResult['runs'][number] {
-  const sums = Object.entries(FIGURES).map(([figure, [source, squared]]) => {
-    const { count, mean = 0, rms = 0 } = tally[source];
-    return [figure, [count * (squared ? rms ** 2 : mean), count]];
-  });
-  return Object.fromEntries(sums) as BlockResult['runs'][number];
+function sumsOf(samples: FigureSamples): Sums {
+  return Object.fromEntries(
+    Object.entries(samples).map(([figure, { count, mean = 0, rms = 0 }]) => [
+      figure,
+      [count * (isRms(figure) ? rms ** 2 : mean), count],
+    ]),
+  );
 }

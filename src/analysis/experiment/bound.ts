@@ -52,25 +52,26 @@ function boundAt(
   const halfBeamGradients = [];
   for (const station of stations) {
     const { x, y } = difference(position, station.position);
+    const ray = world.directRay(station, user, timeS);
     const groundM = distance(position, station.position);
     const aoaRad = aoaOf(station, position);
     const across = { x: y / groundM ** 2, y: -x / groundM ** 2 };
     if (listens(station)) {
       if (!inView(aoaRad)) continue;
-      const { beams: n, noiseFloorDbm, beamwidthRad } = station.array;
+      const { beams: n, beamwidthRad } = station.array;
       halfBeamGradients.push({
         x: (2 * across.x) / beamwidthRad,
         y: (2 * across.y) / beamwidthRad,
       });
       // One coherent snapshot of a half-wave array: J(θ) = SNR · π² cos²θ · N (N² − 1)/6.
-      const snr = fromDb(world.directRay(station, user, timeS).powerDbm - noiseFloorDbm);
+      const snr = fromDb(ray.powerDbm - (world.channelOf(station).front?.detector.floorDbm ?? 0));
       information = plusOuter(
         information,
         across,
         (snr * (Math.PI * Math.cos(aoaRad)) ** 2 * n * (n * n - 1)) / 6,
       );
     }
-    if (station.radio && !world.isHidden(station, user, timeS)) {
+    if (station.radio && ray.clear) {
       const rangeM = slantRange(groundM, heightGapM(station, user));
       information = plusOuter(information, { x: x / rangeM, y: y / rangeM }, 1 / rangeVariance);
     }

@@ -1,14 +1,25 @@
 /** One tracker's results over all runs. */
+import { clamp } from '../../core/maths/geometry.js';
 import { Histogram, Moments } from '../../core/maths/statistics.js';
-import { rounded, type Figures } from '../metrics/summary.js';
-import { CELL, FIGURES, type BlockResult, type Figure } from './block.js';
+import { isRms, rounded, type Figures, type StationFigures } from '../metrics/summary.js';
+import { CELL, type BlockResult, type Figure, type Sums } from './block.js';
+
+type Intervals = Partial<Record<Figure, [number, number]>>;
 
 export interface TrackerFigures extends Pick<
   Figures,
-  Figure | 'slots' | 'missed_slots' | 'fixes' | 'handovers' | 'position_p95_m'
+  | Figure
+  | 'slots'
+  | 'scored_slots'
+  | 'aligned_from'
+  | 'missed_slots'
+  | 'fixes'
+  | 'handovers'
+  | 'position_p95_m'
 > {
   /** 95 % confidence intervals, which take each run as one independent sample. */
-  ci95: Partial<Record<Figure, [number, number]>>;
+  ci95: Intervals;
+  stations: Record<string, StationFigures>;
 }
 
 export interface SlotFigures {
@@ -45,28 +56,24 @@ export class Totals {
 
   figures(): TrackerFigures {
     const { fixes, handovers, runs } = this;
-    const figures: Omit<TrackerFigures, 'ci95'> = {
-      slots: this.slots * runs.length,
+    const slots = this.slots * runs.length;
+    const { means, ci95 } = estimates(runs.map(({ all }) => all));
+    const stations = this.stations.map(
+      (id, i) => [id, estimates(runs.map((run) => run.stations[i] ?? {})).means] as const,
+    );
+    return {
+      slots,
+      scored_slots: slots,
       missed_slots: 0,
       fixes,
       handovers,
       pilots_per_slot: 0,
+      aligned_from: means.aligned_pct === undefined ? undefined : 'world',
+      ...means,
+      position_p95_m: rounded(this.errorsM.quantile(0.95)),
+      ci95,
+      stations: Object.fromEntries(stations),
     };
-    const ci95: TrackerFigures['ci95'] = {};
-    for (const figure of Object.keys(FIGURES) as Figure[]) {
-      const estimate = ratioEstimate(runs.map((run) => run[figure]));
-      if (!estimate) continue;
-      const { mean, margin } = estimate;
-      const shown = (value: number): number =>
-        rounded(
-          FIGURES[figure][1]
-            ? Math.sqrt(Math.max(0, value))
-            : Math.max(0, figure === 'success_pct' ? Math.min(100, value) : value),
-        );
-      figures[figure] = shown(mean);
-      if (margin !== undefined) ci95[figure] = [shown(mean - margin), shown(mean + margin)];
-    }
-    return { ...figures, position_p95_m: rounded(this.errorsM.quantile(0.95)), ci95 };
   }
 
   bySlot(): SlotFigures[] {
@@ -82,6 +89,27 @@ export class Totals {
       };
     });
   }
+}
+
+function estimates(runs: readonly Sums[]): {
+  means: Partial<Record<Figure, number>>;
+  ci95: Intervals;
+} {
+  const means: Partial<Record<Figure, number>> = {};
+  const ci95: Intervals = {};
+  for (const figure of Object.keys(runs[0] ?? {}) as Figure[]) {
+    const estimate = ratioEstimate(runs.map((run) => run[figure] ?? [0, 0]));
+    if (!estimate) continue;
+    const { mean, margin } = estimate;
+    const shown = (value: number): number => {
+      const least = figure === 'pointing_loss_db' ? -Infinity : 0;
+      const bounded = clamp(value, least, figure.endsWith('_pct') ? 100 : Infinity);
+      return rounded(isRms(figure) ? Math.sqrt(bounded) : bounded);
+    };
+    means[figure] = shown(mean);
+    if (margin !== undefined) ci95[figure] = [shown(mean - margin), shown(mean + margin)];
+  }
+  return { means, ci95 };
 }
 
 /** Σsum / Σcount, with the 95 % margin of the delta method. */

@@ -1,10 +1,11 @@
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import { BeamLog } from '../../loop/beam-log.js';
 import { NO_ORDERS } from '../../loop/command.js';
 import { inStep } from '../../loop/in-step.js';
 import { pipeline } from '../../loop/pipeline.js';
 import type { Scenario } from '../../sim/world/scenario.js';
 import { World } from '../../sim/world/world.js';
-import { scoreSlot, type Slot } from '../metrics/score.js';
+import { Scorer, type Slot } from '../metrics/score.js';
 import { WorldStations } from './world-stations.js';
 
 /** Run 0 is the world of a live run with that seed. Every tracker meets the same paths. */
@@ -28,9 +29,12 @@ export function* trial(
   const { layout } = scenario;
   const world = worldOfRun(scenario, run);
   const step = inStep(pipeline(layout, tracker));
+  const scorer = new Scorer(layout, () => ({ world, aheadS: 0 }));
+  const beams = new BeamLog();
+  const periodS = 1 / scenario.site.rate_hz;
   for (let slot = 0; slot < slotsPerRun(scenario); slot++) {
     const timeS = slot / scenario.site.rate_hz;
-    const stations = new WorldStations(world, layout, timeS);
-    yield scoreSlot(layout, step({ slot, timeS, readings: [], stations, orders: NO_ORDERS }));
+    const stations = new WorldStations(world, layout, timeS, beams);
+    yield scorer.score(step({ slot, timeS, periodS, readings: [], stations, orders: NO_ORDERS }));
   }
 }

@@ -4,16 +4,24 @@ import type { Pointing } from '../../core/beams/pointing.js';
 import { scanOf } from '../../core/beams/scan.js';
 import type { Layout, Listener, Station, User } from '../../core/layout.js';
 import { answered, type Outcome } from '../../devices/outcome.js';
+import type { BeamHistory, BeamLog } from '../../loop/beam-log.js';
 import type { Steps } from '../../loop/in-turn.js';
+import type { HeldBeam } from '../../loop/result.js';
 import type { Lag, Settled, Stations } from '../../loop/stations.js';
 import type { World } from '../../sim/world/world.js';
 
 export class WorldStations implements Stations {
+  private readonly history: BeamHistory;
+
+  /** `beams` lasts from slot to slot. */
   constructor(
     private readonly world: World,
     private readonly layout: Layout,
     private readonly timeS: number,
-  ) {}
+    private readonly beams: BeamLog,
+  ) {
+    this.history = beams.close(timeS, 0);
+  }
 
   listen(
     station: Listener,
@@ -28,21 +36,22 @@ export class WorldStations implements Stations {
   }
 
   range(station: Station, user: User): Observable<Outcome> {
-    const { world, timeS } = this;
-    const timestamps =
-      station.radio && world.answers(station, user, timeS)
-        ? world.exchange(station, user, station.radio, timeS)
-        : undefined;
+    const timestamps = this.world.exchange(station, user, this.timeS);
     return of(answered({ kind: 'measured', ue: user.id, timestamps }));
   }
 
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome> {
     this.world.steer(station, user, pointing);
+    this.beams.set(station.id, user.id, pointing, this.timeS + (station.array?.settleS ?? 0));
     return of(answered({ kind: 'steered', ue: user.id, pointing }));
   }
 
   pointing(station: Station, user: User): Pointing | undefined {
     return this.world.pointing(station, user);
+  }
+
+  held(station: Station, user: User): readonly HeldBeam[] {
+    return this.history(station.id, user.id);
   }
 
   online(): boolean {

@@ -3,18 +3,25 @@ import type { TrackerDefinition } from '../../core/tracking/tracker.js';
 import type { SlotResult } from '../../loop/result.js';
 import type { Figures } from './summary.js';
 
+/** Figures that cover less than this share of a run do not stand for all of it. */
+export const ENOUGH_SCORED = 0.9;
+
 export class Notes {
   private readonly withAngle = new Set<string>();
   private readonly withRange = new Set<string>();
   /** Stations that gave timestamps, and whether their drift was ever determined. */
   private readonly driftKnown = new Map<string, boolean>();
-  private scanned = false;
+  private users = 0;
+  private readonly scans = { all: 0, heard: 0 };
 
   constructor(private readonly tracker: TrackerDefinition) {}
 
   add({ observations, users }: SlotResult): void {
-    this.scanned ||= users.some(({ stations }) => stations.some(({ pilots }) => pilots > 0));
-    for (const { station, aoaRad, rangeM, driftPpm, driftSigmaM } of observations) {
+    for (const { stations } of users)
+      for (const { pilots } of stations) if (pilots > 0) this.scans.all++;
+    this.users = users.length;
+    for (const { station, aoaRad, beam, rangeM, driftPpm, driftSigmaM } of observations) {
+      if (beam !== undefined) this.scans.heard++;
       if (aoaRad !== undefined) this.withAngle.add(station);
       if (rangeM !== undefined) this.withRange.add(station);
       if (driftPpm !== undefined) this.driftKnown.set(station, true);
@@ -23,12 +30,31 @@ export class Notes {
     }
   }
 
-  list({ slots, fixes, implausible_ranges }: Figures): string[] {
+  list(figures: Figures): string[] {
+    const {
+      slots,
+      scored_slots,
+      unfinished_slots = 0,
+      fixes,
+      implausible_ranges,
+      position_rmse_m,
+    } = figures;
+    const { all, heard } = this.scans;
     const undetermined = [...this.driftKnown]
       .filter(([, known]) => !known)
       .map(([station]) => station);
     return [
       slots > 0 && fixes === 0 && `No track: ${this.whyNoTrack()}.`,
+      scored_slots > 0 &&
+        scored_slots < ENOUGH_SCORED * slots &&
+        `Only ${scored_slots} of ${slots} slots had truth, so the figures that need it leave the other ${slots - scored_slots} out.`,
+      position_rmse_m !== undefined &&
+        fixes < ENOUGH_SCORED * slots * this.users &&
+        `There was no position ${slots * this.users - fixes} times out of ${slots * this.users}; the position figures leave those out.`,
+      heard < all / 2 &&
+        `${all - heard} of ${all} scans gave no angle: no beam in them was tracking.detect_snr_db above the noise floor. If a user was in view, set array.noise_floor_dbm to what a beam reads with no signal.`,
+      unfinished_slots > 0 &&
+        `${unfinished_slots} slots ended with steering unacknowledged. Each counts in the latency with its time until then, so the true latency is higher.`,
       undetermined.length > 0 &&
         `Clock drift cannot be determined for ${undetermined.join(', ')}, so nothing was corrected: that takes two exchanges with a known number of counter wraps between them.`,
       implausible_ranges > 0 &&
@@ -39,7 +65,7 @@ export class Notes {
   private whyNoTrack(): string {
     const [angles, ranges] = [this.withAngle.size, this.withRange.size];
     if (angles + ranges === 0) {
-      return this.scanned
+      return this.scans.all > 0
         ? 'no beam was tracking.detect_snr_db above array.noise_floor_dbm'
         : 'no station measured anything';
     }

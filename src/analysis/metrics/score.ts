@@ -1,25 +1,20 @@
-/** Compares one slot with the truth. The tracker never sees any of this. */
-import { codebookOf } from '../../core/beams/codebook.js';
-import { heightGapM, listens, type Layout, type Station, type User } from '../../core/layout.js';
-import {
-  advance,
-  aoaOf,
-  difference,
-  distance,
-  inView,
-  slantRange,
-  wrapAngle,
-} from '../../core/maths/geometry.js';
+/** Compares slots with the truth. The tracker never sees any of this. */
+import { listens, type Layout, type Station, type User } from '../../core/layout.js';
+import { advance, difference, distance, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
 import { inverse, quadratic } from '../../core/maths/symmetric.js';
-import type { Truth } from '../../devices/truth.js';
 import type { SlotResult, StationResult, UserResult } from '../../loop/result.js';
+import type { World } from '../../sim/world/world.js';
+import { alignmentOver, type Alignment, type Span } from './alignment.js';
+import { TruePose } from './true-pose.js';
+import { trueAoaRad } from './true-values.js';
+import { describedView, worldView, type View } from './view.js';
 
 export interface StationScore {
-  /** Whether the angle is within half a beamwidth. No estimate is a failure. */
+  /** Whether the angle is within half a beamwidth. No estimate is a failure, and so is being offline. */
   readonly success: boolean;
   /** |angle error| over half the beamwidth. Absent with no estimate; 100 or more is a failure. */
   readonly deafnessPct?: number;
-  /** Of the beam really set, at the time that its steering took effect. */
+  /** Of the beams really set: the mean since the last slot. */
   readonly pointingLossDb?: number;
 }
 
@@ -31,78 +26,174 @@ export interface UserScore {
   readonly stations: ReadonlyMap<string, StationScore>;
 }
 
-/** A slot's result with its scores, by user, where there is truth. */
+/** A slot's result with its scores. */
 export interface Slot extends SlotResult {
+  /** By user, where there is truth. */
   readonly scores: ReadonlyMap<string, UserScore>;
+  /** Since the last slot, for each station that had a user in clear view. */
+  readonly alignments: readonly StationAlignment[];
+  /** What those were worked out from. */
+  readonly alignedFrom: 'world' | 'truth';
 }
 
-export function trueAoaRad(station: Station, { stations, position }: Truth): number | undefined {
-  return stations?.get(station.id)?.aoaRad ?? (position && aoaOf(station, position));
+export interface StationAlignment extends Alignment {
+  readonly station: string;
+  readonly ue: string;
 }
 
-export function trueRangeM(
-  station: Station,
-  user: User,
-  { stations, position }: Truth,
-): number | undefined {
-  return (
-    stations?.get(station.id)?.rangeM ??
-    (position && slantRange(distance(station.position, position), heightGapM(station, user)))
-  );
-}
+/** The mock world that a slot took place in, if that is known, and how far its clock is ahead of the slots'. */
+export type WorldFinder = (result: SlotResult) => { world: World; aheadS: number } | undefined;
 
-/** The truth `laterS` on, as far as its velocity tells. */
-export function truthAt(truth: Truth, laterS: number): Truth {
-  const { position, velocity } = truth;
-  return position && velocity && laterS
-    ? { position: advance(position, velocity, laterS), velocity }
-    : truth;
-}
+type Viewer = (station: Station, timeS: number) => View | undefined;
 
-export function scoreSlot(layout: Layout, result: SlotResult): Slot {
-  const scores = new Map<string, UserScore>();
-  for (const user of result.users) {
-    const truth = result.truth.get(user.ue);
-    if (truth) scores.set(user.ue, scoreUser(layout, user, truth));
+/** Give it the slots of one run, in order. */
+export class Scorer {
+  private readonly poses = new Map<string, TruePose>();
+  private last?: SlotResult;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly findWorld?: WorldFinder,
+  ) {
+    for (const station of layout.stations.filter(listens))
+      this.poses.set(station.id, new TruePose(station));
   }
-  const { slot, timeS, timeText, observations, users, events, truth, timing, links } = result;
-  return { slot, timeS, timeText, observations, users, events, truth, timing, links, scores };
-}
 
-function scoreUser(layout: Layout, user: UserResult, truth: Truth): UserScore {
-  const stations = new Map<string, StationScore>();
-  layout.stations.forEach((station, i) => {
-    const result = user.stations[i];
-    const score = result && scoreStation(station, result, truth);
-    if (score) stations.set(station.id, score);
-  });
-  const { position, covariance } = user.estimate;
-  if (!position || !truth.position) return { stations };
-  const nees = covariance && quadratic(inverse(covariance), difference(position, truth.position));
-  return { stations, errorM: distance(position, truth.position), nees };
-}
+  score(result: SlotResult): Slot {
+    const found = this.findWorld?.(result);
+    const span = this.spanBefore(result);
+    const scores = new Map<string, UserScore>();
+    const alignments: StationAlignment[] = [];
+    this.layout.users.forEach((user, i) => {
+      const own = result.users[i] as UserResult;
+      const viewer: Viewer = found
+        ? (station, timeS) => worldView(found.world, station, user, timeS + found.aheadS)
+        : this.viewerByTruth(user, result);
+      const aligned = span ? this.alignments(span, user, own, viewer) : [];
+      alignments.push(...aligned);
+      const truth = result.truth.get(user.id);
+      if (truth?.position ?? truth?.stations)
+        scores.set(
+          user.id,
+          this.scoreUser(own, truth.position, (station) => viewer(station, result.timeS), aligned),
+        );
+    });
+    this.last = result;
 
-function scoreStation(
-  station: Station,
-  result: StationResult,
-  truth: Truth,
-): StationScore | undefined {
-  const { array } = station;
-  const aoaRad = array && trueAoaRad(station, truth);
-  if (!array || aoaRad === undefined) return undefined;
-  if (array.steering !== 'mechanical' && !inView(aoaRad)) return undefined;
-  const halfBeams = (errorRad: number): number =>
-    Math.abs(wrapAngle(errorRad)) / (array.beamwidthRad / 2);
-  const deafnessPct =
-    result.aoaRad === undefined ? undefined : 100 * halfBeams(result.aoaRad - aoaRad);
-  const success = deafnessPct !== undefined && deafnessPct < 100;
-  const { pointing } = result;
-  if (!pointing) return { success, deafnessPct };
+    const {
+      slot,
+      timeS,
+      timeText,
+      observations,
+      users,
+      events,
+      truth,
+      timing,
+      links,
+      world,
+      survey,
+    } = result;
+    const alignedFrom = found ? 'world' : 'truth';
+    return {
+      slot,
+      timeS,
+      timeText,
+      observations,
+      users,
+      events,
+      truth,
+      timing,
+      links,
+      world,
+      survey,
+      scores,
+      alignments,
+      alignedFrom,
+    };
+  }
 
-  const laterRad = trueAoaRad(station, truthAt(truth, result.leadS)) ?? aoaRad;
-  // A horn's main lobe is close to Gaussian: 3 dB down at half its beamwidth.
-  const lossDb = listens(station)
-    ? codebookOf(station).lossDb(pointing, laterRad)
-    : Math.min(40, 3 * halfBeams(pointing.angleRad - (laterRad + station.aoaOffsetRad)) ** 2);
-  return { success, deafnessPct, pointingLossDb: lossDb };
+  /** It takes in the slots that were missed, but not a pause. */
+  private spanBefore({ slot, timeS, timing }: SlotResult): Span | undefined {
+    if (!this.last || slot <= this.last.slot) return undefined;
+    const periodS = (timeS - this.last.timeS) / (slot - this.last.slot);
+    return { slot, fromS: timeS - periodS * (1 + (timing?.missed ?? 0)), toS: timeS };
+  }
+
+  private viewerByTruth(user: User, result: SlotResult): Viewer {
+    const truth = result.truth.get(user.id);
+    const before = this.last?.truth.get(user.id)?.position;
+    const sinceS = result.timeS - (this.last?.timeS ?? 0);
+    for (const { ue, station, timeS, aoaRad, beam } of result.observations) {
+      if (
+        truth?.position &&
+        ue === user.id &&
+        timeS === result.timeS &&
+        aoaRad !== undefined &&
+        beam
+      )
+        this.poses.get(station)?.add(user, truth.position, aoaRad);
+    }
+    return (station, timeS) => {
+      // Between two slots, the user is taken to go straight.
+      const then =
+        timeS === result.timeS
+          ? truth
+          : before &&
+            truth?.position && {
+              position: advance(
+                truth.position,
+                difference(before, truth.position),
+                (result.timeS - timeS) / sinceS,
+              ),
+            };
+      const aoaRad = then && trueAoaRad(this.poses.get(station.id)?.station ?? station, user, then);
+      return aoaRad === undefined ? undefined : describedView(station, aoaRad);
+    };
+  }
+
+  private alignments(
+    span: Span,
+    user: User,
+    { stations }: UserResult,
+    viewer: Viewer,
+  ): StationAlignment[] {
+    const alignments: StationAlignment[] = [];
+    this.layout.stations.forEach((station, i) => {
+      const { held, state } = stations[i] as StationResult;
+      if (!held || user.chain > (station.array?.chains ?? 0)) return;
+      const alignment = alignmentOver(span, state === 'offline' ? [] : held, (timeS) =>
+        viewer(station, timeS),
+      );
+      if (!alignment) return;
+      const { clearS, alignedS, lossDb } = alignment;
+      alignments.push({ station: station.id, ue: user.id, clearS, alignedS, lossDb });
+    });
+    return alignments;
+  }
+
+  private scoreUser(
+    { estimate: { position, covariance }, stations: results }: UserResult,
+    truePosition: Vec2 | undefined,
+    viewOf: (station: Station) => View | undefined,
+    alignments: readonly StationAlignment[],
+  ): UserScore {
+    const stations = new Map<string, StationScore>();
+    this.layout.stations.forEach((station, i) => {
+      const view = viewOf(station);
+      if (!station.array || !view?.covered) return;
+      const { aoaRad, state } = results[i] as StationResult;
+      const deafnessPct =
+        aoaRad === undefined
+          ? undefined
+          : 100 * (Math.abs(wrapAngle(aoaRad - view.aoaRad)) / (station.array.beamwidthRad / 2));
+      stations.set(station.id, {
+        success: state !== 'offline' && deafnessPct !== undefined && deafnessPct < 100,
+        deafnessPct,
+        pointingLossDb: alignments.find((each) => each.station === station.id)?.lossDb,
+      });
+    });
+    if (!position || !truePosition) return { stations };
+    const nees = covariance && quadratic(inverse(covariance), difference(position, truePosition));
+    return { stations, errorM: distance(position, truePosition), nees };
+  }
 }

@@ -3,28 +3,44 @@ import { listens, type Layout } from '../../core/layout.js';
 import { degrees, wrapAngle } from '../../core/maths/geometry.js';
 import { Histogram, Moments } from '../../core/maths/statistics.js';
 import { hasImplausibleRange } from '../../core/observations/observation.js';
-import { trueAoaRad, trueRangeM, truthAt, type Slot } from './score.js';
+import type { SlotTiming, UserResult } from '../../loop/result.js';
+import { heldStrongest } from './alignment.js';
+import type { Slot } from './score.js';
+import { trueAoaRad, trueRangeM, truthAt } from './true-values.js';
+
+/** The figures that each station has by itself too. */
+export interface StationFigures {
+  aligned_pct?: number;
+  strongest_pct?: number;
+  pointing_loss_db?: number;
+  deafness_pct?: number;
+  success_pct?: number;
+  pilots_per_slot?: number;
+  range_rmse_m?: number;
+  aoa_rmse_deg?: number;
+}
 
 /** A figure is absent where the run does not determine it: without truth, for example. */
-export interface Figures {
+export interface Figures extends StationFigures {
   slots: number;
+  /** Slots that had truth for every user. */
+  scored_slots: number;
   missed_slots: number;
   /** Slots whose deadline came before every device had answered. */
   cut_slots: number;
+  /** Slots that ended with steering unacknowledged. Live runs only. */
+  unfinished_slots?: number;
   /** Rows of track.csv. */
   fixes: number;
   pilots_per_slot: number;
   handovers: number;
   implausible_ranges: number;
-  deafness_pct?: number;
-  success_pct?: number;
-  pointing_loss_db?: number;
+  /** What `aligned_pct` and `pointing_loss_db` were worked out from. */
+  aligned_from?: Slot['alignedFrom'];
   position_rmse_m?: number;
   position_p95_m?: number;
   position_max_m?: number;
   nees?: number;
-  range_rmse_m?: number;
-  aoa_rmse_deg?: number;
   latency_median_ms?: number;
   latency_p99_ms?: number;
   jitter_median_ms?: number;
@@ -38,69 +54,82 @@ export function rounded(value: number | undefined): number | undefined {
   return value === undefined ? undefined : Number(value.toPrecision(6));
 }
 
+/** Each figure's samples, for one station or for all. */
+export type FigureSamples = Record<keyof StationFigures, Moments>;
+
+const STATION_FIGURES = [
+  'aligned_pct',
+  'strongest_pct',
+  'pointing_loss_db',
+  'deafness_pct',
+  'success_pct',
+  'pilots_per_slot',
+  'range_rmse_m',
+  'aoa_rmse_deg',
+] as const;
+
+export const isRms = (figure: string): boolean => figure.includes('rmse');
+
+const newSamples = (): FigureSamples =>
+  Object.fromEntries(STATION_FIGURES.map((key) => [key, new Moments()])) as FigureSamples;
+
+function figuresOf(samples: FigureSamples): StationFigures {
+  return Object.fromEntries(
+    STATION_FIGURES.map((key) => [key, rounded(isRms(key) ? samples[key].rms : samples[key].mean)]),
+  );
+}
+
 export class Tally {
-  readonly pilots = new Moments();
-  readonly deafnessPct = new Moments();
-  readonly successPct = new Moments();
-  readonly pointingLossDb = new Moments();
-  readonly errorM = new Moments();
-  readonly nees = new Moments();
-  readonly rangeErrorM = new Moments();
-  readonly aoaErrorDeg = new Moments();
+  readonly all = { ...newSamples(), position_rmse_m: new Moments(), nees: new Moments() };
+  readonly stations: ReadonlyMap<string, FigureSamples>;
   readonly errorsM = new Histogram();
-  private readonly latencyMs = new Histogram();
-  private readonly jitterMs = new Histogram();
   readonly counts = {
     slots: 0,
+    scored_slots: 0,
     missed_slots: 0,
     cut_slots: 0,
     fixes: 0,
     handovers: 0,
     implausible_ranges: 0,
   };
+  private readonly latencyMs = new Histogram();
+  private readonly jitterMs = new Histogram();
+  private unfinished?: number;
+  private alignedFrom?: Slot['alignedFrom'];
 
-  constructor(private readonly layout: Layout) {}
+  constructor(private readonly layout: Layout) {
+    this.stations = new Map(layout.stations.map(({ id }) => [id, newSamples()]));
+  }
 
   add(slot: Slot): void {
     const { counts } = this;
     counts.slots++;
+    if (slot.scores.size === slot.users.length) counts.scored_slots++;
     for (const { kind } of slot.events) if (kind === 'handover') counts.handovers++;
-    if (slot.timing) {
-      const { missed, cut, jitterS, latencyS } = slot.timing;
-      counts.missed_slots += missed;
-      if (cut) counts.cut_slots++;
-      this.jitterMs.add(1000 * jitterS);
-      if (latencyS !== undefined) this.latencyMs.add(1000 * latencyS);
-    }
-    for (const { estimate, stations } of slot.users) {
-      if (estimate.position) counts.fixes++;
-      this.layout.stations.forEach(
-        (station, i) => listens(station) && this.pilots.add(stations[i]?.pilots),
-      );
-    }
+    if (slot.timing) this.addTiming(slot.timing);
+    for (const user of slot.users) this.addUser(user, slot.observations);
     this.addScores(slot);
     this.addObservations(slot);
   }
 
   figures(): Figures {
-    const { slots, missed_slots, cut_slots, fixes, handovers, implausible_ranges } = this.counts;
+    const { all } = this;
+    const { slots, scored_slots, missed_slots, cut_slots, ...counts } = this.counts;
+    const { pilots_per_slot = 0, ...shared } = figuresOf(all);
     return {
       slots,
+      scored_slots,
       missed_slots,
       cut_slots,
-      fixes,
-      pilots_per_slot: rounded(this.pilots.mean ?? 0),
-      handovers,
-      implausible_ranges,
-      deafness_pct: rounded(this.deafnessPct.mean),
-      success_pct: rounded(this.successPct.mean),
-      pointing_loss_db: rounded(this.pointingLossDb.mean),
-      position_rmse_m: rounded(this.errorM.rms),
+      unfinished_slots: this.unfinished,
+      ...counts,
+      pilots_per_slot,
+      aligned_from: this.alignedFrom,
+      ...shared,
+      position_rmse_m: rounded(all.position_rmse_m.rms),
       position_p95_m: rounded(this.errorsM.quantile(0.95)),
-      position_max_m: rounded(this.errorM.max),
-      nees: rounded(this.nees.mean),
-      range_rmse_m: rounded(this.rangeErrorM.rms),
-      aoa_rmse_deg: rounded(this.aoaErrorDeg.rms),
+      position_max_m: rounded(all.position_rmse_m.max),
+      nees: rounded(all.nees.mean),
       latency_median_ms: rounded(this.latencyMs.quantile(0.5)),
       latency_p99_ms: rounded(this.latencyMs.quantile(0.99)),
       jitter_median_ms: rounded(this.jitterMs.quantile(0.5)),
@@ -108,17 +137,60 @@ export class Tally {
     };
   }
 
-  private addScores({ scores }: Slot): void {
+  stationFigures(): Record<string, StationFigures> {
+    return Object.fromEntries([...this.stations].map(([id, samples]) => [id, figuresOf(samples)]));
+  }
+
+  private sample(
+    station: string,
+    figure: keyof FigureSamples,
+    value: number | undefined,
+    weight?: number,
+  ): void {
+    this.all[figure].add(value, weight);
+    this.stations.get(station)?.[figure].add(value, weight);
+  }
+
+  private addTiming({ missed, cut, jitterS, latencyS, unfinished }: SlotTiming): void {
+    this.counts.missed_slots += missed;
+    if (cut) this.counts.cut_slots++;
+    if (unfinished !== undefined) this.unfinished = (this.unfinished ?? 0) + Number(unfinished);
+    this.jitterMs.add(1000 * jitterS);
+    if (latencyS !== undefined) this.latencyMs.add(1000 * latencyS);
+  }
+
+  private addUser(
+    { ue, estimate, stations }: UserResult,
+    observations: Slot['observations'],
+  ): void {
+    if (estimate.position) this.counts.fixes++;
+    this.layout.stations.forEach((station, i) => {
+      const result = stations[i];
+      if (!result || !listens(station)) return;
+      this.sample(station.id, 'pilots_per_slot', result.pilots);
+      const heard = observations.findLast(
+        (each) => each.station === station.id && each.ue === ue && each.beam,
+      );
+      const strongest = heldStrongest(station, result, heard?.beam);
+      if (strongest !== undefined) this.sample(station.id, 'strongest_pct', strongest ? 100 : 0);
+    });
+  }
+
+  private addScores({ scores, alignments, alignedFrom }: Slot): void {
     for (const { errorM, nees, stations } of scores.values()) {
-      this.errorM.add(errorM);
+      this.all.position_rmse_m.add(errorM);
       this.errorsM.add(errorM);
-      this.nees.add(nees);
-      for (const { success, deafnessPct, pointingLossDb } of stations.values()) {
-        this.successPct.add(success ? 100 : 0);
+      this.all.nees.add(nees);
+      for (const [station, { success, deafnessPct }] of stations) {
+        this.sample(station, 'success_pct', success ? 100 : 0);
         // As in the paper, failures are left out of the mean deafness.
-        if (success) this.deafnessPct.add(deafnessPct);
-        this.pointingLossDb.add(pointingLossDb);
+        if (success) this.sample(station, 'deafness_pct', deafnessPct);
       }
+    }
+    for (const { station, clearS, alignedS, lossDb } of alignments) {
+      this.sample(station, 'aligned_pct', (100 * alignedS) / clearS, clearS);
+      this.sample(station, 'pointing_loss_db', lossDb, clearS);
+      this.alignedFrom = alignedFrom;
     }
   }
 
@@ -132,13 +204,15 @@ export class Tally {
       const station = stations.find(({ id }) => id === observation.station);
       const user = users.find(({ id }) => id === observation.ue);
       if (!station || !user) continue;
+
       const then = truthAt(truth, observation.timeS - timeS);
       const { rangeM, aoaRad } = observation;
       const expectedM = rangeM === undefined ? undefined : trueRangeM(station, user, then);
-      const expectedRad = aoaRad === undefined ? undefined : trueAoaRad(station, then);
-      if (rangeM !== undefined && expectedM !== undefined) this.rangeErrorM.add(rangeM - expectedM);
+      const expectedRad = aoaRad === undefined ? undefined : trueAoaRad(station, user, then);
+      if (rangeM !== undefined && expectedM !== undefined)
+        this.sample(station.id, 'range_rmse_m', rangeM - expectedM);
       if (aoaRad !== undefined && expectedRad !== undefined)
-        this.aoaErrorDeg.add(degrees(wrapAngle(aoaRad - expectedRad)));
+        this.sample(station.id, 'aoa_rmse_deg', degrees(wrapAngle(aoaRad - expectedRad)));
     }
   }
 }

@@ -1,7 +1,7 @@
 /** Plays a log for a viewer. It is a pass of its own, so nothing done here changes the result files. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { scoreSlot, type Slot } from '../../analysis/metrics/score.js';
+import { Scorer, type Slot } from '../../analysis/metrics/score.js';
 import { Tally } from '../../analysis/metrics/summary.js';
 import type { State } from '../../outputs/dashboard/page/state.js';
 import type { Source } from '../../outputs/dashboard/server.js';
@@ -82,11 +82,12 @@ export class Player implements Source {
   }
 
   private async playOnce(interrupted: () => boolean): Promise<void> {
+    const scorer = new Scorer(this.playable.layout, this.playable.findWorld);
     for await (const batch of this.playable.newPass().batches) {
       for (const result of batch) {
         while (!interrupted() && !this.isDue(result.timeS)) await sleep(POLL_MS);
         if (interrupted()) return;
-        this.latest = scoreSlot(this.playable.layout, result);
+        this.latest = scorer.score(result);
         this.tally.add(this.latest);
         for (const event of result.events) addEvent(this.events, event);
       }

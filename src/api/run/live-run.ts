@@ -1,5 +1,6 @@
 /** A live run, from its first greeting to its summary: the loop, the recording and the outputs. */
 import { lastValueFrom, mergeMap, ReplaySubject, Subject, tap, type Observable } from 'rxjs';
+import { worldFinderOf } from '../../analysis/metrics/find-world.js';
 import type { Slot } from '../../analysis/metrics/score.js';
 import type { Figures } from '../../analysis/metrics/summary.js';
 import type { Layout } from '../../core/layout.js';
@@ -78,6 +79,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   const { run, tracker, calibration, influx, folder } = settings;
   const loop = await liveLoopOf(transports, tracker, calibration);
   const { layout, slotClock } = loop;
+  const findWorld = await worldFinderOf(site, lab?.world.blocked);
   const park = (): Promise<unknown> => lastValueFrom(loop.close(), { defaultValue: null });
 
   const events$ = new ReplaySubject<TestbedEvent>(REMEMBERED_EVENTS);
@@ -96,7 +98,17 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   let outputs: Outputs;
   try {
     await lastValueFrom(loop.connect());
-    outputs = new Outputs({ layout, tracker, run, source, site, folder, influx, epochMs });
+    outputs = new Outputs({
+      findWorld,
+      layout,
+      tracker,
+      run,
+      source,
+      site,
+      folder,
+      influx,
+      epochMs,
+    });
   } catch (error) {
     await park();
     throw error;
@@ -114,6 +126,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
       mock: lab !== undefined,
       site,
       calibration,
+      tracker_revision: tracker.revision,
     },
     recording,
   );

@@ -4,7 +4,7 @@ import { entryOf } from '../maths/collections.js';
 import { inView } from '../maths/geometry.js';
 import { angleBetweenBeams } from './between-beams.js';
 import { beamAngle, nearestBeam, pointingLossDb } from './lens.js';
-import { bestBeam, matchPattern, peakAngle, type PatternRow } from './pattern.js';
+import { bestBeam, lossFromBestDb, matchPattern, peakAngle, type PatternRow } from './pattern.js';
 import type { Pointing } from './pointing.js';
 import type { Peak, Scan } from './scan.js';
 
@@ -22,8 +22,8 @@ export interface Codebook {
   beamTowards(aoaRad: number): number | undefined;
   /** The angle that best explains the energies, unless they are too few. */
   fit(scan: Scan, peak: Peak): AngleFit | undefined;
-  /** How far the gain towards an angle is below the beam's peak, where that is known. */
-  lossDb(pointing: Pointing, aoaRad: number): number | undefined;
+  /** How far a beam's gain towards an angle is below that of one aimed exactly there. */
+  lossDb(pointing: Pointing, aoaRad: number): number;
 }
 
 const codebooks = new WeakMap<Listener, Codebook>();
@@ -56,6 +56,6 @@ function measuredCodebook(pattern: readonly PatternRow[]): Codebook {
     aoaOfBeam: (beam) => peakAngle(pattern, beam),
     beamTowards: (aoaRad) => bestBeam(pattern, aoaRad),
     fit: (scan) => matchPattern(pattern, scan),
-    lossDb: () => undefined,
+    lossDb: ({ beam = 0 }, aoaRad) => lossFromBestDb(pattern, beam, aoaRad),
   };
 }

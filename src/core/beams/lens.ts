@@ -43,6 +43,5 @@ export function beamAmplitude(count: number, offset: number): number {
 /** How far, in dB, the gain towards `aoaRad` is below the peak of a beam pointed at `beamRad`. */
 export function pointingLossDb(count: number, beamRad: number, aoaRad: number): number {
   const offset = fractionalBeam(count, aoaRad) - fractionalBeam(count, beamRad);
-  // Real arrays have no null deeper than about 40 dB, and an infinite loss would swamp a mean.
-  return Math.min(40, -20 * Math.log10(Math.abs(beamAmplitude(count, offset))));
+  return -20 * Math.log10(Math.abs(beamAmplitude(count, offset)));
 }

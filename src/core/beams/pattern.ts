@@ -11,8 +11,22 @@ export interface PatternRow {
 const STEPS_PER_ROW = 4;
 const MIN_BEAMS = 3;
 
+function gainsNear(pattern: readonly PatternRow[], aoaRad: number): PatternRow['gainsDb'] {
+  return maxBy(pattern, (row) => -Math.abs(row.aoaRad - aoaRad))?.gainsDb ?? [];
+}
+
+/** A pattern holds no absolute gain, so its best beam is the reference. */
+export function lossFromBestDb(
+  pattern: readonly PatternRow[],
+  beam: number,
+  aoaRad: number,
+): number {
+  const gainsDb = gainsNear(pattern, aoaRad);
+  return (gainsDb[bestBeam(pattern, aoaRad) - 1] ?? 0) - (gainsDb[beam - 1] ?? -Infinity);
+}
+
 export function bestBeam(pattern: readonly PatternRow[], aoaRad: number): number {
-  const gainsDb = maxBy(pattern, (row) => -Math.abs(row.aoaRad - aoaRad))?.gainsDb ?? [];
+  const gainsDb = gainsNear(pattern, aoaRad);
   return (maxBy(gainsDb.keys(), (i) => gainsDb[i] ?? -Infinity) ?? 0) + 1;
 }
 

@@ -67,6 +67,13 @@ export function groundRange(slantRangeM: number, heightGapM: number): number {
   return Math.sqrt(Math.max(0, slantRangeM ** 2 - heightGapM ** 2));
 }
 
+/** The angle to a line array's broadside plane: sin θ = cos(elevation) sin(azimuth). Behind stays behind. */
+export function broadsideAngle(azimuthRad: number, groundM: number, heightGapM: number): number {
+  const aheadM = groundM * Math.cos(azimuthRad);
+  const offAxisM = Math.sqrt(aheadM ** 2 + heightGapM ** 2);
+  return Math.atan2(groundM * Math.sin(azimuthRad), aheadM < 0 ? -offAxisM : offAxisM);
+}
+
 /** Whether segment ab meets segment cd. */
 export function segmentsCross(a: Vec2, b: Vec2, c: Vec2, d: Vec2): boolean {
   const side = (from: Vec2, to: Vec2, point: Vec2): number =>

@@ -6,11 +6,11 @@ export class Moments {
   private sumOfSquares = 0;
   private largest = -Infinity;
 
-  add(value: number | undefined): void {
+  add(value: number | undefined, weight = 1): void {
     if (value === undefined) return;
-    this.count++;
-    this.sum += value;
-    this.sumOfSquares += value * value;
+    this.count += weight;
+    this.sum += weight * value;
+    this.sumOfSquares += weight * value * value;
     this.largest = Math.max(this.largest, value);
   }
 

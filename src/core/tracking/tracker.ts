@@ -25,6 +25,39 @@ export interface Estimate {
   readonly stations: readonly string[];
   /** Each station's angle of arrival. Without this, they all follow from `position`. */
   readonly anglesRad?: ReadonlyMap<string, number>;
+  /** Where to point each station, for a tracker that knows more of them than the site does. It overrides the rest. */
+  readonly aims?: ReadonlyMap<string, StationAim>;
+}
+
+export interface StationAim {
+  readonly aoaRad: number;
+  readonly rateRadS: number;
+}
+
+/** A learnt value, and its standard deviation. */
+export interface Learnt<T = number> {
+  readonly value: T;
+  readonly sigma: number;
+}
+
+/** Each is the truth less what the layout says. It is absent where the measurements tell nothing of it. */
+export interface SurveyedStation {
+  readonly positionErrorM?: Learnt<Vec2>;
+  readonly orientationErrorRad?: Learnt;
+  readonly rangeOffsetM?: Learnt;
+}
+
+/** Something about the stations that the user should know. */
+export interface Finding {
+  /** It stays the same while only the message's figures change. */
+  readonly key: string;
+  readonly station?: string;
+  readonly message: string;
+}
+
+export interface SurveyResult {
+  readonly stations: ReadonlyMap<string, SurveyedStation>;
+  readonly findings: readonly Finding[];
 }
 
 /** Follows one user. */
@@ -41,16 +74,22 @@ export interface Tracker {
 
 export interface TrackerDefinition<Shared = unknown> {
   readonly name: string;
+  /** Raise it when `plan` changes, so that older recordings are replayed whole, and say so. */
+  readonly revision?: number;
   /** How energies and timestamps become observations. Default: `refined`. */
   readonly measuring?: Measuring;
   /** Makes what all users' trackers have in common. It is called once a run, and outlives `reacquire`. */
   share?(layout: Layout): Shared;
   create(layout: Layout, user: User, shared?: Shared): Tracker;
+  /** What has been learnt of the stations so far. It is asked after every slot. */
+  survey?(shared: Shared): SurveyResult;
 }
 
 /** A station's angle of arrival by an estimate, `leadS` after its time. */
 export function aoaFor(station: Station, estimate: Estimate, leadS = 0): number | undefined {
-  const { anglesRad, position, velocity } = estimate;
+  const { aims, anglesRad, position, velocity } = estimate;
+  const aim = aims?.get(station.id);
+  if (aim) return aim.aoaRad + aim.rateRadS * leadS;
   if (anglesRad) return anglesRad.get(station.id);
   return position && aoaOf(station, velocity ? advance(position, velocity, leadS) : position);
 }

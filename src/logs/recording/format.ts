@@ -20,6 +20,8 @@ export const headerSchema = z.object({
   /** With the run's own tracker, rate and seed in it. */
   site: siteSchema,
   calibration: calibrationSchema.optional(),
+  /** Of the tracker that made it. */
+  tracker_revision: z.int().optional(),
 });
 
 export type Header = z.output<typeof headerSchema>;

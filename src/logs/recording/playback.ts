@@ -2,12 +2,11 @@
 import type { Pointing } from '../../core/beams/pointing.js';
 import type { Layout } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
-import type { Reading } from '../../core/observations/observation.js';
 import type { MeasuredReport, Report } from '../../devices/drivers/driver.js';
 import type { LinkHealth, Receiver, Traffic } from '../../devices/receiver.js';
 import type { Truth } from '../../devices/truth.js';
 import type { Command } from '../../loop/command.js';
-import { DeviceState } from '../../loop/device-state.js';
+import { DeviceState, type Interlude } from '../../loop/device-state.js';
 import { linkEvent } from '../../loop/link-events.js';
 import type { SlotTiming, TestbedEvent } from '../../loop/result.js';
 import type { Entry } from './format.js';
@@ -30,7 +29,7 @@ export interface RecordedSlot {
   /** What happened since the last slot was fused. */
   readonly commands: readonly { command: Command; timeS: number }[];
   readonly events: readonly TestbedEvent[];
-  readonly unsolicited: readonly Reading[];
+  readonly interlude: Interlude;
   /** By station, then user. */
   readonly answers: Map<string, Map<string, Answers>>;
   readonly truth: Map<string, Truth>;
@@ -103,7 +102,7 @@ export class Playback {
       originS: due - timeS,
       commands: this.commands,
       events: this.events,
-      unsolicited: this.deviceState.takeReadings({ slot, dueS: due, missed }, timeS),
+      interlude: this.deviceState.takeInterlude({ slot, dueS: due, missed }, timeS),
       answers: new Map(),
       truth: new Map(),
       offline: new Set(),
@@ -126,7 +125,7 @@ export class Playback {
     const event =
       'link' in traffic && linkEvent(traffic, this.current ? traffic.t - this.current.originS : 0);
     if (!event) return;
-    this.deviceState.forget(receiver);
+    this.deviceState.forget(receiver, traffic.t);
     if (this.events.length < MAX_INTERLUDE) this.events.push(event);
   }
 

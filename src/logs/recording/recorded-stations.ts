@@ -5,6 +5,7 @@ import type { Station, User } from '../../core/layout.js';
 import type { MeasuredReport } from '../../devices/drivers/driver.js';
 import { answered, failed, type Outcome } from '../../devices/outcome.js';
 import type { Steps } from '../../loop/in-turn.js';
+import type { HeldBeam } from '../../loop/result.js';
 import type { Lag, Settled, Stations } from '../../loop/stations.js';
 import type { Moment } from '../moment.js';
 import { answersOf, type RecordedSlot } from './playback.js';
@@ -17,9 +18,10 @@ export interface Wants {
 }
 
 export class RecordedStations implements Stations {
-  /** `wants` is given for a tracker other than the recorded one, whose steering is then imagined. */
+  /** `wants` is given where the tracker or its settings are not the recorded ones. */
   constructor(
     private readonly recorded: RecordedSlot,
+    private readonly ownBeams: boolean,
     private readonly wants?: Wants,
   ) {}
 
@@ -49,12 +51,17 @@ export class RecordedStations implements Stations {
   }
 
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome> {
-    if (this.wants) answersOf(this.recorded, station.id, user.id).pointing = pointing;
+    if (!this.ownBeams) answersOf(this.recorded, station.id, user.id).pointing = pointing;
     return of(answered({ kind: 'steered', ue: user.id, pointing }));
   }
 
   pointing(station: Station, user: User): Pointing | undefined {
     return answersOf(this.recorded, station.id, user.id).pointing;
+  }
+
+  /** Another tracker's steering is only imagined, so it has no history. */
+  held(station: Station, user: User): readonly HeldBeam[] | undefined {
+    return this.ownBeams ? this.recorded.interlude.held(station.id, user.id) : undefined;
   }
 
   online(station: Station): boolean {
@@ -67,8 +74,9 @@ export class RecordedStations implements Stations {
   }
 
   *settle(steering: Observable<unknown>[]): Steps<Settled> {
-    if (this.wants) yield steering;
-    return this.recorded;
+    if (!this.ownBeams) yield steering;
+    const { truth, timing, links, interlude } = this.recorded;
+    return { truth, timing, links, world: interlude.world };
   }
 
   private unanswered(station: Station): Outcome {
@@ -92,8 +100,8 @@ function gather(
 }
 
 /** All that a slot measured, whichever tracker asked for it. */
-export function momentOf({ timeS, unsolicited, answers, truth }: RecordedSlot): Moment {
-  const readings = [...unsolicited];
+export function momentOf({ timeS, interlude, answers, truth }: RecordedSlot): Moment {
+  const readings = [...interlude.readings];
   for (const [station, byUser] of answers) {
     for (const [ue, { listens, ranging }] of byUser) {
       const scan = listens.length

@@ -141,9 +141,17 @@ export class LiveLoop implements SlotContext {
   private begin(tick: Tick): SlotInput {
     this.inSlot = true;
     const timeS = tick.slot / this.slotClock.rateHz;
-    const stations = new LiveStations(this, tick);
-    const readings = this.deviceState.takeReadings(tick, timeS);
-    return { slot: tick.slot, timeS, readings, stations, orders: this.orders };
+    const interlude = this.deviceState.takeInterlude(tick, timeS);
+    const stations = new LiveStations(this, tick, interlude);
+    const periodS = 1 / this.slotClock.rateHz;
+    return {
+      slot: tick.slot,
+      timeS,
+      periodS,
+      readings: interlude.readings,
+      stations,
+      orders: this.orders,
+    };
   }
 
   /** Steering by hand goes on during a pause. */
@@ -195,7 +203,7 @@ export class LiveLoop implements SlotContext {
       this.record$.next(traffic);
       const event = 'link' in traffic ? linkEvent(traffic, this.slotClock.timeS) : undefined;
       if (!event) return;
-      this.deviceState.forget(port);
+      this.deviceState.forget(port, traffic.t);
       this.events$.next(event);
     });
     port.reports$.subscribe(({ report, timeS }) => {

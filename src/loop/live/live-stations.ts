@@ -9,9 +9,10 @@ import { failed, type Outcome } from '../../devices/outcome.js';
 import { baudOf, type ControlCall, type Port } from '../../devices/port.js';
 import type { Truth } from '../../devices/truth.js';
 import type { Role } from '../../site/devices.js';
-import type { DeviceState } from '../device-state.js';
+import type { DeviceState, Interlude } from '../device-state.js';
 import { inTurn, type Steps } from '../in-turn.js';
 import type { Marker } from '../marker.js';
+import type { HeldBeam } from '../result.js';
 import type { Lag, Settled, Stations } from '../stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
 
@@ -42,10 +43,12 @@ export class LiveStations implements Stations {
   private readonly truth = new Map<string, Truth>();
   private truthRequests = Subscription.EMPTY;
   private latencyS?: number;
+  private unfinished = false;
 
   constructor(
     private readonly loop: SlotContext,
     private readonly tick: Tick,
+    private readonly interlude: Interlude,
   ) {
     const { rateHz, clock } = loop.slotClock;
     this.startS = this.nowS;
@@ -82,6 +85,10 @@ export class LiveStations implements Stations {
     return this.loop.deviceState.pointing(station, user);
   }
 
+  held(station: Station, user: User): readonly HeldBeam[] {
+    return this.interlude.held(station.id, user.id);
+  }
+
   online(station: Station): boolean {
     return this.loop.deviceState.online(station);
   }
@@ -106,8 +113,9 @@ export class LiveStations implements Stations {
       cut: this.measuringEnd.passed,
       jitterS: this.startS - dueS,
       latencyS: this.latencyS,
+      unfinished: this.unfinished,
     };
-    return { truth: this.truth, timing, links: deviceState.links() };
+    return { truth: this.truth, timing, links: deviceState.links(), world: this.interlude.world };
   }
 
   /** Truth is asked for after the stations, and the tracker does not wait for it. */
@@ -128,7 +136,8 @@ export class LiveStations implements Stations {
 
   private *settling(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps {
     yield steering;
-    if (!this.slotEnd.passed) this.latencyS = this.nowS - this.startS;
+    this.latencyS = this.nowS - this.startS;
+    this.unfinished = this.slotEnd.passed;
     const truthIsIn$ = new Observable((subscriber) =>
       this.truthRequests.add(() => subscriber.complete()),
     );

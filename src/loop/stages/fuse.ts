@@ -7,7 +7,7 @@ export interface FusedSlot extends ObservedSlot, Update {}
 /** Phases 3 and 4 of the paper: localization and fusion. */
 export function fuse(trackers: Trackers): OperatorFunction<ObservedSlot, FusedSlot> {
   return map(({ measured, observations }) => {
-    const { estimates, events } = trackers.update(measured.input.timeS, observations);
-    return { measured, observations, estimates, events };
+    const { estimates, events, survey } = trackers.update(measured.input.timeS, observations);
+    return { measured, observations, estimates, events, survey };
   });
 }

@@ -27,7 +27,7 @@ export function measure(layout: Layout, plan: Planner): OperatorFunction<SlotInp
   }
 
   return concatMap((input) =>
-    input.stations
+    input.stations && !input.given
       ? inTurn(sound(input, input.stations))
       : of({ input, readings: input.readings, lagS: 0, cut: false }),
   );

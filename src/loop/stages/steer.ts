@@ -39,8 +39,9 @@ function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<S
   }
 
   const requests = everyPair((station, { user, estimate }) => {
-    const aoaRad =
-      input.orders.heldRad.get(station.id) ?? aoaFor(station, estimate, leadS(station, lagS));
+    // A beam stands for a whole period, so it is aimed at where the user will be halfway through that.
+    const aheadS = leadS(station, lagS) + (input.periodS ?? 0) / 2;
+    const aoaRad = input.orders.heldRad.get(station.id) ?? aoaFor(station, estimate, aheadS);
     const pointing = aoaRad === undefined ? undefined : pointingTowards(station, aoaRad);
     return pointing && stations.steer(station, user, pointing);
   });
@@ -54,7 +55,7 @@ function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<S
   return resultOf(layout, slot, yield* stations.settle(requests, spare));
 }
 
-/** Beams lead the user by the time until their steering takes effect. */
+/** From the slot's time until its steering takes effect. */
 function leadS({ array }: Station, lagS: number): number {
   return lagS + (array?.settleS ?? 0);
 }
@@ -62,9 +63,9 @@ function leadS({ array }: Station, lagS: number): number {
 function resultOf(
   layout: Layout,
   fusedSlot: FusedSlot,
-  { truth, timing, links }: Settled,
+  { truth, timing, links, world }: Settled,
 ): SlotResult {
-  const { measured, observations, estimates, events } = fusedSlot;
+  const { measured, observations, estimates, events, survey } = fusedSlot;
   const { slot, timeS, timeText, stations } = measured.input;
 
   const users = estimates.map(({ user, estimate, serving }, i) => ({
@@ -83,11 +84,24 @@ function resultOf(
         scan: heard?.scan,
         aoaRad: aoaFor(station, estimate),
         pointing: stations?.pointing(station, user),
+        held: stations?.held(station, user),
         leadS: stations ? leadS(station, measured.lagS) : 0,
       };
     }),
   }));
-  return { slot, timeS, timeText, observations, users, events, truth, timing, links };
+  return {
+    slot,
+    timeS,
+    timeText,
+    observations,
+    users,
+    events,
+    truth,
+    timing,
+    links,
+    world,
+    survey,
+  };
 }
 
 /** A scan that nobody asked for is charged one pilot a beam. */

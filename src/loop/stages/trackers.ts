@@ -2,7 +2,13 @@
 import type { Layout, User } from '../../core/layout.js';
 import { hasImplausibleRange, type Observation } from '../../core/observations/observation.js';
 import { ServingStation } from '../../core/tracking/serving.js';
-import type { Estimate, Search, Tracker, TrackerDefinition } from '../../core/tracking/tracker.js';
+import type {
+  Estimate,
+  Search,
+  SurveyResult,
+  Tracker,
+  TrackerDefinition,
+} from '../../core/tracking/tracker.js';
 import { vetEstimate } from '../../core/tracking/vet-estimate.js';
 import type { Orders } from '../command.js';
 import type { TestbedEvent } from '../result.js';
@@ -17,7 +23,11 @@ export interface Update {
   /** In the order of the layout's users. */
   readonly estimates: readonly Fused[];
   readonly events: readonly TestbedEvent[];
+  readonly survey?: SurveyResult;
 }
+
+/** A finding on the edge of significance comes and goes, and is told again only after this long away. */
+const REPEAT_FINDING_S = 60;
 
 interface Follower {
   tracker: Tracker;
@@ -32,6 +42,8 @@ export class Trackers {
   private readonly followers = new Map<User, Follower>();
   private reacquisitions = 0;
   private warned = false;
+  /** When each finding last held. */
+  private readonly foundS = new Map<string, number>();
 
   constructor(
     private readonly layout: Layout,
@@ -71,7 +83,13 @@ export class Trackers {
       follower.located = estimate.position !== undefined;
       follower.served = fused.serving ?? follower.served;
     }
-    return { estimates, events };
+    const survey = this.definition.survey?.(this.shared);
+    for (const { key, station, message } of survey?.findings ?? []) {
+      const isNew = timeS - (this.foundS.get(key) ?? -Infinity) > REPEAT_FINDING_S;
+      if (isNew) events.push({ timeS, kind: 'warning', trouble: true, station, message });
+      this.foundS.set(key, timeS);
+    }
+    return { estimates, events, survey };
   }
 
   private create(user: User): Tracker {

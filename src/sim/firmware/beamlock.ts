@@ -8,7 +8,7 @@ import {
 } from '../../devices/protocol/frame.js';
 import { encodeReply, type ErrorWord, type Reply } from '../../devices/protocol/replies.js';
 import { decodeRequest, MAX_LISTEN_BEAMS, type Request } from '../../devices/protocol/requests.js';
-import type { Device, Role } from '../../site/devices.js';
+import type { Role } from '../../site/devices.js';
 import { lensAxisRad } from '../world/lens.js';
 import type { Firmware, FirmwareContext } from './firmware.js';
 
@@ -81,7 +81,7 @@ function answer(context: FirmwareContext, request: Request): Reply {
 
   switch (request.word) {
     case 'HELLO':
-      return { word: 'HELLO', fields: identity(device) };
+      return { word: 'HELLO', fields: identity(context) };
     case 'PING':
       return { word: 'PONG' };
     case 'PARK':
@@ -104,8 +104,8 @@ function answer(context: FirmwareContext, request: Request): Reply {
     case 'RANGE': {
       const chains = device.station?.array?.chains;
       if (chains && !within(request.chain, chains)) return refuse('ARGUMENT', 'no such chain');
-      if (!user || !station.radio || !world.answers(station, user, timeS)) return { word: 'NONE' };
-      return { word: 'TIMES', ticks: world.exchange(station, user, station.radio, timeS) };
+      const ticks = user && world.exchange(station, user, timeS);
+      return ticks ? { word: 'TIMES', ticks } : { word: 'NONE' };
     }
     case 'WHERE':
       return user ? { word: 'AT', ...world.truth(user, timeS) } : { word: 'NONE' };
@@ -140,7 +140,11 @@ function within(value: number, count: number): boolean {
   return value >= 1 && value <= count;
 }
 
-function identity({ id, roles, station }: Device): Record<string, string> {
+function identity({
+  device: { id, roles, station },
+  world,
+  clock,
+}: FirmwareContext): Record<string, string> {
   const array = roles.includes('array') ? station?.array : undefined;
   const radio = roles.includes('radio') ? station?.radio : undefined;
   return {
@@ -154,6 +158,7 @@ function identity({ id, roles, station }: Device): Record<string, string> {
       steering: array.steering === 'switched' ? 'switched' : 'continuous',
       max_listen: String(MAX_LISTEN_BEAMS),
     }),
+    ...(roles.includes('truth') && { world: world.fingerprint, world_s: clock.nowS().toFixed(6) }),
     ...(radio && { tick_s: String(radio.tickS), counter_bits: String(radio.bits) }),
   };
 }

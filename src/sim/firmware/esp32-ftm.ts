@@ -14,8 +14,8 @@ export const esp32FtmFirmware: Firmware = ({ device, world, clock, send }) => {
 
   function session(frames: number, rows: string[]): void {
     const timeS = clock.nowS();
-    if (user && station.radio && world.answers(station, user, timeS)) {
-      const ticks = world.exchange(station, user, station.radio, timeS);
+    const ticks = user && world.exchange(station, user, timeS);
+    if (ticks) {
       const [t1, t2, t3, t4] = ticks;
       rows.push(
         `|${String(frames).padStart(6)}| ${BigInt.asIntN(48, t4 - t1 - (t3 - t2))}  |${ticks.join('  |')}  |   -41  |`,

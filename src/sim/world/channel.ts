@@ -1,58 +1,144 @@
-/** The radio channel between one station and one user. */
-import type { FrontEnd } from '../../core/layout.js';
-import { inView, wrapAngle } from '../../core/maths/geometry.js';
-import { fromDb, toDb } from '../../core/maths/propagation.js';
-import type { Random } from '../../core/maths/random.js';
-import { lensAmplitude, lensPosition } from './lens.js';
+/** The paths from the users to one station, and what its antenna and radio make of them. */
+import { BeamlockError } from '../../core/errors.js';
+import { listens, type FrontEnd, type Station } from '../../core/layout.js';
+import { maxBy } from '../../core/maths/collections.js';
+import { difference, inView, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
+import {
+  ABSORPTION_BAND_HZ,
+  absorptionDbPerKm,
+  LIGHT_M_S,
+  pathLossDb,
+  toDb,
+} from '../../core/maths/propagation.js';
+import { Random } from '../../core/maths/random.js';
+import type { RealArraySettings } from '../../site/mock-schema.js';
+import type { Site } from '../../site/schema.js';
+import { horn, idealLens, powerOf, type Aim, type Antenna, type Ray } from './antenna.js';
+import { detectorOf, type Detector } from './detector.js';
+import { ElementArray } from './element-array.js';
+import { placementOf, type Placement } from './placement.js';
+import type { Room } from './room.js';
 
-export interface Ray {
-  readonly aoaRad: number;
-  /** At an isotropic antenna. */
-  readonly powerDbm: number;
+/** Keeps the path loss finite for a user who walks through a station. */
+const NEAREST_M = 0.1;
+
+/** A user as a station meets them at one time. */
+export interface Source {
+  readonly position: Vec2;
+  readonly heightGapM: number;
+  readonly timeS: number;
+  /** By the site's script or by hand, which cuts every path. */
+  readonly blocked: boolean;
 }
 
-/**
- * The paper's beamspace channel with thermal noise: yₙ = Σ βₗ √N D(ψₗ − ψₙ) + z. Each ray has a new
- * phase in each call, since a millimetre of motion is a whole wavelength.
- */
-export function beamEnergiesDbm(
-  array: FrontEnd,
-  rays: readonly Ray[],
-  beams: readonly number[],
-  random: Random,
-): number[] {
-  const sources = rays
-    .filter(({ aoaRad }) => inView(aoaRad))
-    .map(({ aoaRad, powerDbm }) => {
-      const amplitude = Math.sqrt(array.beams * fromDb(powerDbm - array.noiseFloorDbm));
-      const phaseRad = random.uniform(0, 2 * Math.PI);
-      return {
-        beam: lensPosition(array.beams, aoaRad),
-        re: amplitude * Math.cos(phaseRad),
-        im: amplitude * Math.sin(phaseRad),
-      };
-    });
-  return beams.map((beam) => {
-    let re = Math.SQRT1_2 * random.normal();
-    let im = Math.SQRT1_2 * random.normal();
-    for (const source of sources) {
-      const gain = lensAmplitude(array.beams, source.beam - beam);
-      re += gain * source.re;
-      im += gain * source.im;
-    }
-    // The receiver resolves 0.01 dB, so its readings cross the wire unchanged.
-    return Math.round(100 * (array.noiseFloorDbm + toDb(re * re + im * im + 1e-9))) / 100;
-  });
+export interface DirectRay extends Ray {
+  readonly clear: boolean;
 }
 
-/** The SNR of a ray through a beam pointed at `beamRad`. */
-export function steeredSnrDb(array: FrontEnd, { aoaRad, powerDbm }: Ray, beamRad: number): number {
-  const snrDb = powerDbm - array.noiseFloorDbm;
-  if (array.steering === 'mechanical') {
-    const halfBeams = wrapAngle(aoaRad - beamRad) / (array.beamwidthRad / 2);
-    return snrDb + toDb(Math.PI / array.beamwidthRad) - 3 * halfBeams ** 2;
+export class Channel {
+  readonly placementAt: (timeS: number) => Placement;
+  readonly front?: { readonly antenna: Antenna; readonly detector: Detector };
+  private readonly absorptionDbKm: number;
+
+  constructor(
+    private readonly station: Station,
+    private readonly site: Site,
+    private readonly room: Room,
+    seed: string,
+  ) {
+    const { id, array } = station;
+    this.placementAt = placementOf(station, site.mock, seed);
+    this.absorptionDbKm = absorptionOf(site.air);
+    this.front = array && {
+      antenna: antennaOf(
+        array,
+        site.mock.arrays?.[id] ?? site.mock.array,
+        site,
+        new Random(seed, id, 'array'),
+      ),
+      detector: detectorOf(array, site.mock.receiver, new Random(seed, id, 'receiver')),
+    };
   }
-  if (!inView(aoaRad)) return -Infinity;
-  const offset = lensPosition(array.beams, aoaRad) - lensPosition(array.beams, beamRad);
-  return snrDb + toDb(array.beams * lensAmplitude(array.beams, offset) ** 2);
+
+  direct(source: Source): DirectRay {
+    const { position, timeS, blocked } = source;
+    const shadowDb = this.room.shadowDb(this.placementAt(timeS).position, position, timeS);
+    const { aoaRad, powerDbm, lengthM } = this.rayFrom(position, source, shadowDb);
+    return { aoaRad, powerDbm, lengthM, clear: !blocked && shadowDb === 0 };
+  }
+
+  reflected(source: Source): Ray[] {
+    const { position, timeS } = source;
+    return this.room
+      .bounces(this.placementAt(timeS).position, position, timeS)
+      .map(({ image, lossDb }) => this.rayFrom(image, source, lossDb));
+  }
+
+  /**
+   * The length of the path that a ranging message takes, if it gets through. Through a front end that is
+   * the strongest path in the steered beam. A radio's own antenna takes the direct one, or else an image.
+   */
+  rangedM(source: Source, aim: Aim | undefined): number | undefined {
+    const direct = this.direct(source);
+    if (!this.front) return direct.clear ? direct.lengthM : this.imageM(source, direct);
+    if (!aim) return undefined;
+    const { antenna, detector } = this.front;
+    const paths = [direct, ...this.reflected(source)]
+      .filter(({ aoaRad }) => this.station.array?.steering === 'mechanical' || inView(aoaRad))
+      .map((ray) => ({
+        ray,
+        snrDb: ray.powerDbm - detector.floorDbm + toDb(powerOf(antenna.respond(ray), aim)),
+      }));
+    const best = maxBy(paths, ({ snrDb }) => snrDb);
+    return best && best.snrDb >= this.site.mock.ranging_snr_db ? best.ray.lengthM : undefined;
+  }
+
+  private imageM(source: Source, direct: Ray): number | undefined {
+    const best = maxBy(this.reflected(source), ({ powerDbm }) => powerDbm);
+    return best && best.powerDbm > direct.powerDbm && !source.blocked ? best.lengthM : undefined;
+  }
+
+  private rayFrom(point: Vec2, { heightGapM, timeS, blocked }: Source, shadowDb: number): Ray {
+    const { mock, air } = this.site;
+    const { position, orientationRad } = this.placementAt(timeS);
+    const { x, y } = difference(point, position);
+    const lengthM = Math.sqrt(x * x + y * y + heightGapM ** 2);
+    let aoaRad = wrapAngle(orientationRad - Math.atan2(y, x));
+    if (mock.elevation && listens(this.station) && inView(aoaRad)) {
+      // sin θ = u · axis, u being the unit vector to the source. The axis points to boresight's right.
+      aoaRad = Math.asin((x * Math.sin(orientationRad) - y * Math.cos(orientationRad)) / lengthM);
+    }
+    const lossDb =
+      pathLossDb(air.frequency_hz, Math.max(NEAREST_M, lengthM), this.absorptionDbKm) +
+      (blocked ? Math.max(shadowDb, mock.blockage_loss_db) : shadowDb);
+    return {
+      aoaRad: mock.errors[this.station.id]?.mirrored ? -aoaRad : aoaRad,
+      powerDbm: mock.tx_power_dbm - lossDb,
+      lengthM,
+    };
+  }
+}
+
+function antennaOf(
+  array: FrontEnd,
+  settings: RealArraySettings | undefined,
+  { air }: Site,
+  random: Random,
+): Antenna {
+  if (array.steering === 'mechanical') return horn(array.beamwidthRad);
+  return settings
+    ? new ElementArray(array.beams, settings, LIGHT_M_S / air.frequency_hz, random)
+    : idealLens(array.beams);
+}
+
+function absorptionOf(air: Site['air']): number {
+  if (air.absorption_db_km !== undefined) return air.absorption_db_km;
+  const [lowHz, highHz] = ABSORPTION_BAND_HZ;
+  if (air.frequency_hz < lowHz || air.frequency_hz > highHz) {
+    throw new BeamlockError(
+      'BAD_SITE',
+      `air.frequency_hz: the absorption model covers 275 to 400 GHz; for ${air.frequency_hz / 1e9} GHz add air.absorption_db_km`,
+    );
+  }
+  return absorptionDbPerKm(air.frequency_hz, air.temperature_k, air.pressure_pa, air.humidity_pct);
 }

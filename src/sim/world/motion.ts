@@ -26,6 +26,16 @@ type Settings<Kind> = Extract<MotionSettings, { kind: Kind }>;
 
 export const vector = ([x, y]: readonly [number, number, ...unknown[]]): Vec2 => ({ x, y });
 
+export function discOf(
+  { centre_m, radius_m }: { centre_m?: [number, number]; radius_m?: number },
+  byDefault: Disc,
+): Disc {
+  return {
+    centre: centre_m ? vector(centre_m) : byDefault.centre,
+    radiusM: radius_m ?? byDefault.radiusM,
+  };
+}
+
 export function linear({ start_m, heading_deg, speed_m_s }: Settings<'linear'>): Motion {
   return (timeS) => advance(vector(start_m), direction(radians(heading_deg)), speed_m_s * timeS);
 }

@@ -8,9 +8,9 @@ import type { MotionSettings } from '../../site/mock-schema.js';
 import type { Site } from '../../site/schema.js';
 import {
   along,
+  discOf,
   linear,
   sinusoid,
-  vector,
   walk,
   waypoints,
   type Disc,
@@ -38,11 +38,7 @@ export async function loadScenario(site: Site): Promise<Scenario> {
   for (const { id } of site.ues) {
     const settings = site.mock.motions[id] ?? DEFAULT_MOTION;
     if (settings.kind === 'walk') {
-      const { centre, radiusM } = areaInView(layout);
-      const disc = {
-        centre: settings.centre_m ? vector(settings.centre_m) : centre,
-        radiusM: settings.radius_m ?? radiusM,
-      };
+      const disc = discOf(settings, areaInView(layout));
       makers.set(id, (seed) => walk(disc, settings.speed_m_s, `${seed}/walk/${id}`));
     } else if (settings.kind === 'path') {
       const points = await readPath(settings.file);
@@ -75,7 +71,7 @@ export async function loadScenario(site: Site): Promise<Scenario> {
 }
 
 /** A disc in front of the arrays, or among the stations where there are none. */
-function areaInView({ stations }: Layout): Disc {
+export function areaInView({ stations }: Layout): Disc {
   const middle = centroid(stations.map(({ position }) => position));
   const spreadM = Math.max(...stations.map(({ position }) => distance(position, middle)));
   const reachM = spreadM > 1 ? 0.75 * spreadM : LONE_DISTANCE_M;

@@ -1,43 +1,21 @@
 /** The one seeded world that all mock devices measure. */
 import type { Pointing } from '../../core/beams/pointing.js';
-import { BeamlockError } from '../../core/errors.js';
-import {
-  heightGapM,
-  type Counter,
-  type Listener,
-  type Station,
-  type User,
-} from '../../core/layout.js';
+import { heightGapM, type Listener, type Station, type User } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
-import {
-  advance,
-  aoaOf,
-  difference,
-  distance,
-  radians,
-  segmentsCross,
-  slantRange,
-  wrapAngle,
-  type Vec2,
-} from '../../core/maths/geometry.js';
-import {
-  ABSORPTION_BAND_HZ,
-  absorptionDbPerKm,
-  LIGHT_M_S,
-  pathLossDb,
-} from '../../core/maths/propagation.js';
+import { advance, difference, type Vec2 } from '../../core/maths/geometry.js';
+import { LIGHT_M_S } from '../../core/maths/propagation.js';
 import { Random } from '../../core/maths/random.js';
 import type { Timestamps } from '../../core/observations/observation.js';
 import type { Site } from '../../site/schema.js';
 import { isActive } from '../schedule.js';
-import { beamEnergiesDbm, steeredSnrDb, type Ray } from './channel.js';
+import { Channel, type DirectRay, type Source } from './channel.js';
 import { stamp, type Crystal } from './crystal.js';
-import { vector, type Motion } from './motion.js';
-import type { Scenario } from './scenario.js';
+import { energiesDbm } from './detector.js';
+import type { Motion } from './motion.js';
+import { Room } from './room.js';
+import { areaInView, type Scenario } from './scenario.js';
 
 const VELOCITY_STEP_S = 1e-4;
-/** Keeps the path loss finite for a user who walks through a station. */
-const NEAREST_M = 0.1;
 
 /** What belongs to one station and one user. Each noise has its own stream. */
 interface Pair {
@@ -48,27 +26,40 @@ interface Pair {
 }
 
 export class World {
-  /** Stations blocked by hand, besides the site's script. */
-  readonly blocked = new Set<string>();
   readonly site: Site;
   private readonly motions: Map<string, Motion>;
+  private readonly channels: ReadonlyMap<string, Channel>;
   private readonly pairs = new Map<string, Map<string, Pair>>();
   private readonly crystals = new Map<string, Crystal>();
-  private readonly absorptionDbKm: number;
-  private readonly walls: [Vec2, Vec2][];
 
+  /** `blocked` holds the stations blocked by hand, besides the site's script. */
   constructor(
     scenario: Scenario,
     readonly seed: string,
+    readonly blocked = new Set<string>(),
   ) {
-    this.site = scenario.site;
+    const { site, layout } = scenario;
+    const room = new Room(site.mock, areaInView(layout), seed);
+    this.site = site;
     this.motions = scenario.motions(seed);
-    this.absorptionDbKm = absorptionOf(this.site.air);
-    this.walls = this.site.mock.obstacles_m.flatMap((corners) =>
-      corners
-        .slice(1)
-        .map((corner, i): [Vec2, Vec2] => [vector(corners[i] ?? corner), vector(corner)]),
+    this.channels = new Map(
+      layout.stations.map((station) => [station.id, new Channel(station, site, room, seed)]),
     );
+  }
+
+  /** Differs between worlds that differ, so that a host can tell whether its site describes this one. */
+  get fingerprint(): string {
+    const { stations, ues, air, mock } = this.site;
+    const hardware = stations.map(({ id, position_m, orientation_deg, array }) => [
+      [id, position_m, orientation_deg],
+      [array?.beams, array?.steering, array?.beamwidth_deg],
+    ]);
+    const random = new Random(this.seed, JSON.stringify([hardware, ues, air, mock]));
+    return Math.floor(random.uniform(0, 2 ** 32)).toString(16);
+  }
+
+  channelOf({ id }: Station): Channel {
+    return this.channels.get(id) as Channel;
   }
 
   position(user: User, timeS: number): Vec2 {
@@ -90,6 +81,10 @@ export class World {
     return this.pairOf(station, user).pointing;
   }
 
+  directRay(station: Station, user: User, timeS: number): DirectRay {
+    return this.channelOf(station).direct(this.source(station, user, timeS));
+  }
+
   /** A user whom the world does not have gives noise alone. */
   energiesDbm(
     station: Listener,
@@ -97,80 +92,74 @@ export class World {
     beams: readonly number[],
     timeS: number,
   ): number[] {
-    if (!user) return beamEnergiesDbm(station.array, [], beams, new Random(this.seed, timeS));
+    const channel = this.channelOf(station);
+    const { antenna, detector } = channel.front as NonNullable<Channel['front']>;
+    if (!user) return energiesDbm(antenna, detector, [], beams, new Random(this.seed, timeS));
+
     const { energyNoise, reflectionsRad } = this.pairOf(station, user);
-    const direct = this.directRay(station, user, timeS);
+    const source = this.source(station, user, timeS);
+    const direct = channel.direct(source);
+    const { lengthM } = direct;
     const powerDbm = direct.powerDbm - this.site.mock.reflection_loss_db;
-    const rays = [direct, ...reflectionsRad.map((aoaRad) => ({ aoaRad, powerDbm }))];
-    return beamEnergiesDbm(station.array, rays, beams, energyNoise);
+    const scattered = reflectionsRad.map((aoaRad) => ({ aoaRad, powerDbm, lengthM }));
+    return energiesDbm(
+      antenna,
+      detector,
+      [direct, ...scattered, ...channel.reflected(source)],
+      beams,
+      energyNoise,
+    );
   }
 
-  /** A noisy range from a radio with an antenna of its own, unless the user is hidden. */
+  /** A noisy range from a radio that reports ranges, unless the user does not answer. */
   rangeM(station: Station, user: User, timeS: number): number | undefined {
-    if (this.isHidden(station, user, timeS)) return undefined;
-    return (
-      this.biasedRangeM(station, user, timeS) +
-      this.site.mock.range_noise_m * this.pairOf(station, user).rangeNoise.normal()
-    );
+    const rangeM = this.biasedRangeM(station, user, timeS);
+    const { rangeNoise } = this.pairOf(station, user);
+    return rangeM === undefined
+      ? undefined
+      : rangeM + this.site.mock.range_noise_m * rangeNoise.normal();
   }
 
-  /** Whether the user hears a station's ranging message, which goes through its beam if it has one. */
-  answers(station: Station, user: User, timeS: number): boolean {
-    if (!station.array) return !this.isHidden(station, user, timeS);
-    const pointing = this.pointing(station, user);
-    if (!pointing) return false;
-    return (
-      steeredSnrDb(station.array, this.directRay(station, user, timeS), pointing.angleRad) >=
-      this.site.mock.ranging_snr_db
-    );
-  }
-
-  exchange(station: Station, user: User, counter: Counter, timeS: number): Timestamps {
+  /** The timestamps of a two-way exchange, unless the user does not answer. */
+  exchange(station: Station, user: User, timeS: number): Timestamps | undefined {
+    const rangeM = this.biasedRangeM(station, user, timeS);
+    if (rangeM === undefined || !station.radio) return undefined;
     const { range_noise_m, reply_delay_s, errors } = this.site.mock;
     const { rangeNoise } = this.pairOf(station, user);
-    const rangeM = this.biasedRangeM(station, user, timeS);
     // The range is the mean of two legs, so each leg has √2 times its noise.
     const legS = (): number =>
       (rangeM + Math.SQRT2 * range_noise_m * rangeNoise.normal()) / LIGHT_M_S;
     const stationCrystal = this.crystalOf(`station ${station.id}`, errors[station.id]?.drift_ppm);
     const exchange = { timeS, outboundS: legS(), replyS: reply_delay_s, inboundS: legS() };
-    return stamp(counter, stationCrystal, this.crystalOf(`user ${user.id}`), exchange);
+    return stamp(station.radio, stationCrystal, this.crystalOf(`user ${user.id}`), exchange);
   }
 
-  private trueRangeM(station: Station, user: User, timeS: number): number {
-    return slantRange(
-      distance(station.position, this.position(user, timeS)),
-      heightGapM(station, user),
+  private biasedRangeM(station: Station, user: User, timeS: number): number | undefined {
+    const channel = this.channelOf(station);
+    const lengthM = channel.rangedM(
+      this.source(station, user, timeS),
+      this.pointing(station, user),
     );
+    const { range_scale = 1 } = this.site.mock.errors[station.id] ?? {};
+    return lengthM === undefined
+      ? undefined
+      : range_scale * lengthM + channel.placementAt(timeS).rangeOffsetM;
   }
 
-  private biasedRangeM(station: Station, user: User, timeS: number): number {
-    const { range_scale = 1, range_offset_m = 0 } = this.site.mock.errors[station.id] ?? {};
-    return range_scale * this.trueRangeM(station, user, timeS) + range_offset_m;
-  }
-
-  directRay(station: Station, user: User, timeS: number): Ray {
-    const { mock, air } = this.site;
-    const turnedRad = radians(mock.errors[station.id]?.orientation_error_deg ?? 0);
-    const rangeM = Math.max(NEAREST_M, this.trueRangeM(station, user, timeS));
-    const lossDb =
-      pathLossDb(air.frequency_hz, rangeM, this.absorptionDbKm) +
-      (this.isHidden(station, user, timeS) ? mock.blockage_loss_db : 0);
-    return {
-      aoaRad: wrapAngle(aoaOf(station, this.position(user, timeS)) + turnedRad),
-      powerDbm: mock.tx_power_dbm - lossDb,
-    };
-  }
-
-  isHidden({ id, position }: Station, user: User, timeS: number): boolean {
-    return (
+  private source(station: Station, user: User, timeS: number): Source {
+    const { id } = station;
+    const blocked =
       this.blocked.has(id) ||
       this.site.mock.blockages.some(
         (each) =>
           (each.station ?? id) === id && (each.ue ?? user.id) === user.id && isActive(each, timeS),
-      ) ||
-      this.walls.some(([from, to]) => segmentsCross(position, this.position(user, timeS), from, to))
-    );
+      );
+    return {
+      position: this.position(user, timeS),
+      heightGapM: heightGapM(station, user),
+      timeS,
+      blocked,
+    };
   }
 
   private pairOf({ id }: Station, user: User): Pair {
@@ -195,16 +184,4 @@ export class World {
       };
     });
   }
-}
-
-function absorptionOf(air: Site['air']): number {
-  if (air.absorption_db_km !== undefined) return air.absorption_db_km;
-  const [lowHz, highHz] = ABSORPTION_BAND_HZ;
-  if (air.frequency_hz < lowHz || air.frequency_hz > highHz) {
-    throw new BeamlockError(
-      'BAD_SITE',
-      `air.frequency_hz: the absorption model covers 275 to 400 GHz; for ${air.frequency_hz / 1e9} GHz add air.absorption_db_km`,
-    );
-  }
-  return absorptionDbPerKm(air.frequency_hz, air.temperature_k, air.pressure_pa, air.humidity_pct);
 }

@@ -1,0 +1,68 @@
+/** How well the beams that were really set served a user, between one slot and the next. */
+import { codebookOf } from '../../core/beams/codebook.js';
+import type { Listener } from '../../core/layout.js';
+import { clamp } from '../../core/maths/geometry.js';
+import type { HeldBeam, StationResult } from '../../loop/result.js';
+import { MAX_LOSS_DB, type View } from './view.js';
+
+const ALIGNED_DB = 3;
+/** A span is sampled about this often, and at most this many times. */
+const STEP_S = 0.02;
+const MAX_SAMPLES = 25;
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+export interface Span {
+  readonly slot: number;
+  readonly fromS: number;
+  readonly toS: number;
+}
+
+export interface Alignment {
+  /** Of the span, the time with the user in clear view. */
+  readonly clearS: number;
+  /** Of that, the time with the beam within 3 dB of the best that the station could set. */
+  readonly alignedS: number;
+  /** The mean over the time in clear view. */
+  readonly lossDb: number;
+}
+
+/** Undefined if the user was never in clear view. */
+export function alignmentOver(
+  { slot, fromS, toS }: Span,
+  held: readonly HeldBeam[],
+  viewAt: (timeS: number) => View | undefined,
+): Alignment | undefined {
+  const samples = clamp(Math.round((toS - fromS) / STEP_S), 1, MAX_SAMPLES);
+  const stepS = (toS - fromS) / samples;
+  // Trackers aim at the middle of a span, so samples always taken there would flatter them.
+  const phase = (slot * GOLDEN_RATIO) % 1;
+  let [clear, aligned, lossesDb] = [0, 0, 0];
+  for (let i = 0; i < samples; i++) {
+    const timeS = fromS + (i + phase) * stepS;
+    const view = viewAt(timeS);
+    if (!view?.covered || !view.clear) continue;
+    const pointing = held.findLast((beam) => beam.fromS <= timeS)?.pointing;
+    const lossDb = pointing ? view.lossDb(pointing) : Infinity;
+    clear++;
+    if (lossDb <= view.leastLossDb() + ALIGNED_DB) aligned++;
+    lossesDb += Math.min(MAX_LOSS_DB, lossDb);
+  }
+  return clear
+    ? { clearS: clear * stepS, alignedS: aligned * stepS, lossDb: lossesDb / clear }
+    : undefined;
+}
+
+/** Whether the beam held when a slot began was the strongest that the slot heard. It needs no truth. */
+export function heldStrongest(
+  station: Listener,
+  { held, state }: StationResult,
+  strongestBeam?: number,
+): boolean | undefined {
+  if (!held || (strongestBeam === undefined && state !== 'offline')) return undefined;
+  const pointing = held.at(-1)?.pointing;
+  if (!pointing || state === 'offline') return false;
+  return (
+    (pointing.beam ?? codebookOf(station).beamTowards(pointing.angleRad - station.aoaOffsetRad)) ===
+    strongestBeam
+  );
+}

@@ -1,0 +1,71 @@
+/** How a station truly sees a user: from the mock world's own channel, or from truth and the array's description. */
+import { codebookOf } from '../../core/beams/codebook.js';
+import { pointingTowards, type Pointing } from '../../core/beams/pointing.js';
+import { listens, type Station, type User } from '../../core/layout.js';
+import { inView, wrapAngle } from '../../core/maths/geometry.js';
+import { toDb } from '../../core/maths/propagation.js';
+import { powerOf, type Aim, type Antenna, type Gain } from '../../sim/world/antenna.js';
+import type { World } from '../../sim/world/world.js';
+
+/** Real arrays have no null deeper than this, and an infinite loss would swamp a mean. A parked beam loses as much. */
+export const MAX_LOSS_DB = 40;
+
+export interface View {
+  /** In the frame of the station's calibrated angles. */
+  readonly aoaRad: number;
+  /** Whether the front end can point there at all. */
+  readonly covered: boolean;
+  /** False if something is known to be in the way. */
+  readonly clear: boolean;
+  /** Below a beam aimed exactly at the user. */
+  lossDb(pointing: Pointing): number;
+  /** The same for the best beam that the station could set. */
+  leastLossDb(): number;
+}
+
+export function worldView(
+  world: World,
+  station: Station,
+  user: User,
+  timeS: number,
+): View | undefined {
+  const antenna = world.channelOf(station).front?.antenna;
+  if (!antenna) return undefined;
+  const ray = world.directRay(station, user, timeS);
+  let gain: Gain | undefined;
+  let exact: number | undefined;
+  function lossDb(aim: Aim): number {
+    gain ??= (antenna as Antenna).respond(ray);
+    exact ??= powerOf(gain, { angleRad: ray.aoaRad });
+    return toDb(exact / powerOf(gain, aim));
+  }
+  const switched = station.array?.steering === 'switched';
+  return {
+    aoaRad: ray.aoaRad - station.aoaOffsetRad,
+    covered: antenna.covers(ray.aoaRad),
+    clear: ray.clear,
+    lossDb,
+    leastLossDb: () =>
+      Math.min(switched ? Infinity : 0, ...antenna.beamsNear(ray).map((beam) => lossDb({ beam }))),
+  };
+}
+
+export function describedView(station: Station, aoaRad: number): View | undefined {
+  const { array, aoaOffsetRad } = station;
+  if (!array) return undefined;
+  // A horn's main lobe is close to Gaussian: 3 dB down at half its beamwidth.
+  const lossDb = (pointing: Pointing): number =>
+    listens(station)
+      ? codebookOf(station).lossDb(pointing, aoaRad)
+      : 3 * (wrapAngle(pointing.angleRad - aoaRad - aoaOffsetRad) / (array.beamwidthRad / 2)) ** 2;
+  return {
+    aoaRad,
+    covered: !listens(station) || inView(aoaRad),
+    clear: true,
+    lossDb,
+    leastLossDb() {
+      const best = pointingTowards(station, aoaRad);
+      return best ? lossDb(best) : 0;
+    },
+  };
+}

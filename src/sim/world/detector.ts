@@ -1,0 +1,75 @@
+/** A mock receiver: from the rays at an antenna to the energies that it reports. */
+import type { FrontEnd } from '../../core/layout.js';
+import { inView } from '../../core/maths/geometry.js';
+import { fromDb, toDb } from '../../core/maths/propagation.js';
+import type { Random } from '../../core/maths/random.js';
+import type { Site } from '../../site/schema.js';
+import type { Antenna, Ray } from './antenna.js';
+import { draw } from './drawn.js';
+
+export interface Detector {
+  /** Its true noise in one beam. */
+  readonly floorDbm: number;
+  /** Added to whatever it reports. */
+  readonly referenceDb: number;
+  readonly samples: number;
+  readonly flickerDb: number;
+}
+
+export function detectorOf(
+  { noiseFloorDbm }: FrontEnd,
+  settings: Site['mock']['receiver'],
+  random: Random,
+): Detector {
+  return {
+    floorDbm: noiseFloorDbm + draw(settings?.noise_figure_db ?? 0, random),
+    referenceDb: draw(settings?.reference_db ?? 0, random),
+    samples: settings?.samples ?? 1,
+    flickerDb: settings?.flicker_db ?? 0,
+  };
+}
+
+/**
+ * The mean over the samples of |Σₚ aₚ yₚ + z|², in dBm. Each ray has a new phase in each call, since
+ * a millimetre of motion is a whole wavelength.
+ */
+export function energiesDbm(
+  antenna: Antenna,
+  { floorDbm, referenceDb, samples, flickerDb }: Detector,
+  rays: readonly Ray[],
+  beams: readonly number[],
+  random: Random,
+): number[] {
+  const sources = rays
+    .filter(({ aoaRad }) => inView(aoaRad))
+    .map((ray) => {
+      const amplitude = Math.sqrt(fromDb(ray.powerDbm - floorDbm));
+      const phaseRad = random.uniform(0, 2 * Math.PI);
+      return {
+        gain: antenna.respond(ray),
+        re: amplitude * Math.cos(phaseRad),
+        im: amplitude * Math.sin(phaseRad),
+      };
+    });
+
+  const meanNoise = Math.sqrt(0.5 / samples);
+  return beams.map((beam) => {
+    let re = meanNoise * random.normal();
+    let im = meanNoise * random.normal();
+    const flicker = flickerDb ? Math.sqrt(fromDb(flickerDb * random.normal())) : 1;
+    for (const source of sources) {
+      const [a, b] = source.gain({ beam });
+      re += flicker * (a * source.re - b * source.im);
+      im += flicker * (a * source.im + b * source.re);
+    }
+    // mean |s + zₖ|² = |s + z̄|² + mean |zₖ − z̄|², and that last sum is a gamma variate.
+    const power = re * re + im * im + (samples > 1 ? gamma(samples - 1, random) / samples : 0);
+    // The receiver resolves 0.01 dB, so its readings cross the wire unchanged.
+    return Math.round(100 * (floorDbm + referenceDb + toDb(power + 1e-9))) / 100;
+  });
+}
+
+/** By Wilson and Hilferty's cube of a normal variate. */
+function gamma(shape: number, random: Random): number {
+  return shape * Math.max(0, 1 - 1 / (9 * shape) + random.normal() / (3 * Math.sqrt(shape))) ** 3;
+}
