@@ -68,5 +68,14 @@ export default defineConfig(
       ],
     },
   },
+  {
+    // Matrix code indexes in loops whose bounds it has just set.
+    files: [
+      'src/core/maths/{gaussian,cholesky}.ts',
+      'src/core/tracking/adaptive/filter.ts',
+      'src/core/tracking/adaptive/survey/{adjust,survey}.ts',
+    ],
+    rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
+  },
   ...Object.keys(ROOMS).map((room) => ({ files: [`src/${room}/**`], rules: rulesOf(room) })),
 );

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { angleBetweenBeams } from '../../src/core/beams/between-beams.js';
+import { betweenBeams } from '../../src/core/beams/between-beams.js';
 import {
   allBeams,
   beamAmplitude,
@@ -92,9 +92,9 @@ describe('geometry and beams', () => {
           random,
         ).map((dbm, k) => [beams[k], dbm]),
       );
-      const fit = angleBetweenBeams(array, scan, strongest(scan));
-      errors.add(fractionalBeam(256, fit.aoaRad) - fractionalBeam(256, aoaRad));
-      normalised.add((fit.aoaRad - aoaRad) / fit.sigmaRad);
+      const { centre, sigma } = betweenBeams(256, scan, strongest(scan), array.noiseFloorDbm);
+      errors.add(centre - fractionalBeam(256, aoaRad));
+      normalised.add((centre - fractionalBeam(256, aoaRad)) / sigma);
     }
     expect(errors.rms, 'in beams; the strongest beam alone gives 0.29').to.be.below(0.13);
     expect(normalised.rms).to.be.within(0.8, 1.2);

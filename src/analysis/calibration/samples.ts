@@ -24,7 +24,12 @@ export class Samples {
   private readonly observer: Observer;
 
   constructor(private readonly layout: Layout) {
-    this.observer = new Observer(layout, 'refined');
+    // The beams may not be a lens's at all, and then a sweep's weaker beams are no noise floor.
+    const stations = layout.stations.map((each) => ({
+      ...each,
+      array: each.array && { ...each.array, floorIsStated: true },
+    }));
+    this.observer = new Observer({ ...layout, stations });
     for (const station of layout.stations) {
       this.stations.set(station.id, {
         station,

@@ -1,7 +1,6 @@
 /** The direction between the beams of an ideal lens, from the energies round the strongest. */
-import type { FrontEnd } from '../layout.js';
 import { entryOf } from '../maths/collections.js';
-import { beamAmplitude, beamAngle, wrapBeam } from './lens.js';
+import { beamAmplitude, wrapBeam } from './lens.js';
 import type { Peak, Scan } from './scan.js';
 
 /** Beams on each side of the strongest that enter the fit. */
@@ -33,26 +32,27 @@ function gainTable(beams: number): Float64Array {
  * The posterior mean and spread over a grid of offsets. Unlike a best fit, this stays honest on a
  * beam's axis, where the neighbours tell how far off the user is but hardly on which side.
  */
-export function angleBetweenBeams(
-  array: FrontEnd,
+export function betweenBeams(
+  count: number,
   scan: Scan,
   peak: Peak,
-): { aoaRad: number; sigmaRad: number } {
-  const noiseDbm = Math.max(array.noiseFloorDbm, peak.energyDbm - MODEL_FLOOR_DB);
+  floorDbm: number,
+): { centre: number; sigma: number; misfit: number } {
+  const noiseDbm = Math.max(floorDbm, peak.energyDbm - MODEL_FLOOR_DB);
   const steps: number[] = [];
   const amplitudes: number[] = [];
-  const reach = Math.min(REACH, Math.floor((array.beams - 1) / 2));
+  const reach = Math.min(REACH, Math.floor((count - 1) / 2));
   for (let offset = -reach; offset <= reach; offset++) {
-    const dbm = scan.get(wrapBeam(array.beams, peak.beam + offset));
+    const dbm = scan.get(wrapBeam(count, peak.beam + offset));
     if (dbm === undefined) continue;
     steps.push(offset * STEPS_PER_BEAM);
     amplitudes.push(Math.exp(((dbm - noiseDbm) * Math.LN10) / 20));
   }
 
-  const gains = gainTable(array.beams);
+  const gains = gainTable(count);
   let lowest = Infinity;
   for (let trial = 0; trial < TRIALS; trial++) {
-    const cost = misfit(gains, trial - HALF_TRIALS, steps, amplitudes);
+    const cost = costAt(gains, trial - HALF_TRIALS, steps, amplitudes);
     costs[trial] = cost;
     if (cost < lowest) lowest = cost;
   }
@@ -72,15 +72,11 @@ export function angleBetweenBeams(
   }
   const mean = first / total;
   const sigma = Math.sqrt(second / total - mean * mean + 1 / (12 * STEPS_PER_BEAM ** 2));
-  const angleAt = (offset: number): number => beamAngle(array.beams, peak.beam + offset);
-  return {
-    aoaRad: angleAt(mean),
-    sigmaRad: Math.max(angleAt(sigma) - angleAt(0), angleAt(0) - angleAt(-sigma)),
-  };
+  return { centre: peak.beam + mean, sigma, misfit: lowest };
 }
 
 /** −log likelihood of a source `step` from the strongest beam, at its best-fitting level. */
-function misfit(gains: Float64Array, step: number, steps: number[], amplitudes: number[]): number {
+function costAt(gains: Float64Array, step: number, steps: number[], amplitudes: number[]): number {
   let correlation = 0;
   let norm = 0;
   for (let i = 0; i < steps.length; i++) {

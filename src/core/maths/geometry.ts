@@ -32,6 +32,10 @@ export function advance(from: Vec2, step: Vec2, factor: number): Vec2 {
   return { x: from.x + factor * step.x, y: from.y + factor * step.y };
 }
 
+export function dot(a: Vec2, b: Vec2): number {
+  return a.x * b.x + a.y * b.y;
+}
+
 export function distance(a: Vec2, b: Vec2): number {
   return Math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2);
 }

@@ -67,3 +67,16 @@ export function median(values: readonly number[]): number {
   const middle = (sorted.length - 1) / 2;
   return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
 }
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+/** The mean of the middle half: nearly as precise as the mean, and a quarter may be outliers. */
+export function midmean(values: readonly number[]): number {
+  const cut = Math.floor((values.length + 1) / 4);
+  return (
+    sum(values.toSorted((a, b) => a - b).slice(cut, values.length - cut)) /
+    (values.length - 2 * cut)
+  );
+}

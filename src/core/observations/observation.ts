@@ -36,6 +36,9 @@ export interface Observation {
   readonly beam?: number;
   readonly energyDbm?: number;
   readonly snrDb?: number;
+  /** How many beams were listened on, and how many wide the main lobe was. */
+  readonly beamsHeard?: number;
+  readonly lobeBeams?: number;
 }
 
 /** Radios can steadily report −4500 m. Such a range is left out, not clamped. */

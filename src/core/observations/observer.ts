@@ -1,8 +1,7 @@
-import { codebookOf } from '../beams/codebook.js';
-import { strongest, type Scan } from '../beams/scan.js';
-import { listens, type Layout, type Listener, type Station } from '../layout.js';
+import { listens, type Layout, type Station } from '../layout.js';
 import { entryOf } from '../maths/collections.js';
 import { wrapAngle } from '../maths/geometry.js';
+import { AngleFinder, type Angle } from './angles.js';
 import type { Observation, Reading } from './observation.js';
 import { DriftEstimator, driftSigmaM, twoWayRangeM } from './two-way.js';
 
@@ -12,15 +11,20 @@ import { DriftEstimator, driftSigmaM, twoWayRangeM } from './two-way.js';
  */
 export type Measuring = 'paper' | 'refined';
 
-type Angle = Pick<Observation, 'aoaRad' | 'aoaSigmaRad' | 'beam' | 'energyDbm' | 'snrDb'>;
 type Range = Pick<Observation, 'rangeM' | 'driftPpm' | 'driftSigmaM'>;
+
+interface Look {
+  readonly observation?: Observation;
+  readonly learn?: () => void;
+}
 
 /** Turns raw readings into calibrated observations. Give it each station's exchanges in time order. */
 export class Observer {
   private readonly stations: ReadonlyMap<string, Station>;
+  private readonly finders = new Map<string, AngleFinder>();
   private readonly drifts = new Map<string, DriftEstimator>();
   /** Kept until `observe` takes them, since an exchange may count towards the drift only once. */
-  private previews = new Map<Reading, Observation | null>();
+  private previews = new Map<Reading, Look>();
 
   constructor(
     private readonly layout: Layout,
@@ -31,28 +35,30 @@ export class Observer {
 
   /** A reading that holds neither an angle nor a range gives none: noise, for example. */
   observe(readings: readonly Reading[]): Observation[] {
-    const observations = this.preview(readings);
+    const observations: Observation[] = [];
+    for (const reading of readings) {
+      const { observation, learn } = this.previews.get(reading) ?? this.look(reading);
+      learn?.();
+      if (observation) observations.push(observation);
+    }
     this.previews = new Map();
     return observations;
   }
 
   /** The same, for readings that will come again: those of a slot that is still measuring. */
   preview(readings: readonly Reading[]): Observation[] {
-    const observations: Observation[] = [];
-    for (const reading of readings) {
-      const observation = entryOf(this.previews, reading, () => this.observation(reading) ?? null);
-      if (observation) observations.push(observation);
-    }
-    return observations;
+    return readings
+      .map((reading) => entryOf(this.previews, reading, () => this.look(reading)).observation)
+      .filter((observation) => observation !== undefined);
   }
 
-  private observation(reading: Reading): Observation | undefined {
+  private look(reading: Reading): Look {
     const station = this.stations.get(reading.station);
-    if (!station) return undefined;
-    const angle = this.angle(station, reading);
+    if (!station) return {};
+    const { angle, learn } = this.angle(station, reading);
     const range = this.range(station, reading);
-    if (!angle && !range) return undefined;
-    return {
+    if (!angle && !range) return { learn };
+    const observation = {
       station: station.id,
       ue: reading.ue,
       timeS: reading.timeS,
@@ -61,29 +67,25 @@ export class Observer {
       beam: angle?.beam,
       energyDbm: angle?.energyDbm,
       snrDb: angle?.snrDb,
+      beamsHeard: angle?.beamsHeard,
+      lobeBeams: angle?.lobeBeams,
       rangeM: range?.rangeM,
       driftPpm: range?.driftPpm,
       driftSigmaM: range?.driftSigmaM,
     };
+    return { observation, learn };
   }
 
-  private angle(station: Station, { aoaRad, scan }: Reading): Angle | undefined {
-    if (aoaRad !== undefined) return { aoaRad: wrapAngle(aoaRad - station.aoaOffsetRad) };
-    return scan && listens(station) ? this.angleFromScan(station, scan) : undefined;
-  }
-
-  private angleFromScan(station: Listener, scan: Scan): Angle | undefined {
-    const { array } = station;
-    const peak = strongest(scan);
-    if (!peak) return undefined;
-    const { beam, energyDbm } = peak;
-    const snrDb = energyDbm - array.noiseFloorDbm;
-    if (snrDb < this.layout.tracking.detect_snr_db) return undefined;
-
-    const codebook = codebookOf(station);
-    const fit = this.measuring === 'refined' ? codebook.fit(scan, peak) : undefined;
-    const aoaRad = fit?.aoaRad ?? codebook.aoaOfBeam(beam);
-    return { beam, energyDbm, snrDb, aoaRad, aoaSigmaRad: fit?.sigmaRad };
+  private angle(
+    station: Station,
+    { ue, aoaRad, scan }: Reading,
+  ): { angle?: Angle; learn?: () => void } {
+    if (aoaRad !== undefined)
+      return { angle: { aoaRad: wrapAngle(aoaRad - station.aoaOffsetRad) } };
+    if (!scan || !listens(station)) return {};
+    const newFinder = (): AngleFinder =>
+      new AngleFinder(station, this.layout.tracking.detect_snr_db, this.measuring);
+    return entryOf(this.finders, `${station.id} ${ue}`, newFinder).find(scan);
   }
 
   private range(station: Station, { ue, timeS, timestamps, rangeM }: Reading): Range | undefined {

@@ -13,6 +13,8 @@ export interface Search {
   readonly beams: readonly number[];
   /** Given all that the station has heard in this slot, the beams to listen on next, if any. */
   widen?(heard: Scan): readonly number[];
+  /** Whether the strongest beam is the user's, and worth ranging along. Default: if it is over the site's threshold. */
+  found?(heard: Scan): boolean;
 }
 
 export interface Estimate {

@@ -118,7 +118,7 @@ export class Sounding {
       probe.failed ||= beams.some(unheard);
       wanted = (probe.failed ? undefined : search.widen?.(probe.scan)) ?? [];
     } while (wanted.some(unheard));
-    yield* this.confirm(station);
+    yield* this.confirm(station, search);
   }
 
   private listen(station: Listener, beams: readonly number[], chains: number): Observable<unknown> {
@@ -145,13 +145,13 @@ export class Sounding {
   }
 
   /** Ranges along the strongest beam, if that holds more than noise. */
-  private *confirm(station: Listener): Steps {
+  private *confirm(station: Listener, search: Search): Steps {
     const { array, radio } = station;
     const { stations, user } = this;
     const probe = this.probeOf(station);
     const peak = strongest(probe.scan);
     const leastDbm = array.noiseFloorDbm + this.layout.tracking.detect_snr_db;
-    if (!radio || !peak || peak.energyDbm < leastDbm) return;
+    if (!radio || !peak || !(search.found?.(probe.scan) ?? peak.energyDbm >= leastDbm)) return;
 
     probe.ranging = {};
     const pointing = stations.pointing(station, user);

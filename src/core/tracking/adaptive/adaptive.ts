@@ -1,132 +1,189 @@
-/** The default tracker: decides which stations look where, around a filtered track. */
-import { listens, type Layout, type Listener, type User } from '../../layout.js';
+/** The default tracker: decides which stations look where, and where each then points. Its model is in model.ts. */
+import { listens, type Layout, type User } from '../../layout.js';
 import { maxBy } from '../../maths/collections.js';
 import type { Observation } from '../../observations/observation.js';
-import type { Estimate, Search, Tracker, TrackerDefinition } from '../tracker.js';
-import type { Place } from './belief.js';
-import { hasFirmAngle } from './sensors.js';
-import { Track } from './track.js';
+import type { Estimate, Search, StationAim, Tracker, TrackerDefinition } from '../tracker.js';
+import { Lock } from './lock.js';
+import type { Measurement, Sensor } from './model.js';
+import { hasFirmAngle, Sensors } from './sensors.js';
+import { Survey } from './survey/survey.js';
+import type { Need } from './sweep-schedule.js';
+import { Track, type Bearing } from './track.js';
 import {
-  expectationAt,
   expectationOf,
   firstWidth,
-  searchAround,
-  sweep,
+  searchOf,
   type Expectation,
   type Persistence,
 } from './window.js';
 
 /** Above this window it pays to let one station find the user before the others look. */
 const SCOUT_WIDTH = 8;
-/** Sweeps for an absent user are spaced out, so that they do not crowd out the other users. */
-const SWEEP_INTERVAL_S = 0.2;
+/** A range that clock drift may have moved further than this is not used. */
+const MAX_DRIFT_SIGMA_M = 0.25;
+
+/** A measurement holds the user for this long. */
+const HELD_S = 0.2;
+
+interface Shared {
+  readonly sensors: Sensors;
+  readonly survey: Survey;
+}
 
 class AdaptiveTracker implements Tracker {
   private readonly track: Track;
-  private readonly listeners: readonly Listener[];
-  /** The angle of each station that heard the user in the last slot. */
-  private anglesRad = new Map<string, number>();
-  /** Of each station, when it last heard the user. */
-  private readonly snrsDb = new Map<string, number | undefined>();
-  /** Whether the last slot placed the user. One angle alone leaves them anywhere along a ray. */
-  private placed = false;
-  /** When the user was last placed, or last swept for in vain. */
-  private quietSinceS = -Infinity;
-  private failedSweeps = 0;
+  private readonly locks: ReadonlyMap<string, Lock>;
+  /** The sensors whose measurements have lately gone into the track, and when. */
+  private readonly usedS = new Map<Sensor, number>();
+
+  private disputed = false;
 
   constructor(
     private readonly layout: Layout,
     user: User,
+    private readonly shared: Shared,
   ) {
-    this.track = new Track(layout, user);
-    this.listeners = layout.stations.filter(listens);
+    const { sensors, survey } = shared;
+    this.track = new Track(user, sensors, survey, layout.tracking.coast_s);
+    this.locks = new Map(
+      layout.stations
+        .filter(listens)
+        .map((station) => [station.id, new Lock(station, sensors.of(station).angle)]),
+    );
   }
 
   plan(timeS: number, seen: readonly Observation[], pass: number): Search[] {
-    const finders = new Set(seen.filter(hasFirmAngle).map(({ station }) => station));
-    const waiting = this.listeners.filter(({ id }) => !finders.has(id));
+    const finds = seen.filter((observation) => this.isFind(observation));
+    const waiting = [...this.locks.values()].filter(
+      ({ station }) => !finds.some((find) => find.station === station.id),
+    );
     if (waiting.length === 0) return [];
-    const place = this.track.expect(timeS, seen);
-    if (!place) return this.acquire(timeS, waiting, pass);
 
-    const expectations = this.expectations(waiting, place);
-    const usual = (each: Expectation): Search => this.search(each, this.persistence(each, timeS));
-    if (finders.size > 0) return expectations.map(usual);
-    if (pass > 0) {
-      const persistence = this.sweepIsDue(timeS) ? 'sweep' : 'widen';
-      return expectations.map((each) => this.search(each, persistence));
-    }
-    const scout = this.scout(expectations);
-    return (scout ? [scout] : expectations).map(usual);
+    const given = pass > 0 ? this.track.bearingsGiven(this.measurements(seen), timeS) : undefined;
+    const looks = waiting.map((lock) => ({
+      lock,
+      expectations: this.expectations(lock, timeS, given?.(lock.sensor)),
+    }));
+    const scout = pass === 0 ? this.scout(looks) : undefined;
+    return (scout ? [scout] : looks).flatMap(({ lock, expectations }) => {
+      const search = (persistence: Persistence, where = expectations): Search[] => [
+        searchOf(lock, where, persistence, this.layout.tracking.detect_snr_db),
+      ];
+      if (lock.needsFirstSweep) return search('sweep', []);
+      const due = lock.sweeps.isDue(timeS, this.needOf(lock, timeS));
+      if (expectations.length === 0) return due || lock.sweeps.isNew ? search('sweep') : [];
+      // Having just missed the user, it tries nearby first. Otherwise only a sweep can tell more.
+      if (due) return search('sweep', lock.heard ? [] : expectations);
+      // After the first miss it is most likely blocked, and only glances until its next sweep.
+      return search(lock.heard || lock.sweeps.isNew ? 'widen' : 'glance');
+    });
   }
 
   update(timeS: number, observations: readonly Observation[]): Estimate {
+    const measurements = this.measurements(observations);
+    const { position, velocity, covariance, stations } = this.track.update(timeS, measurements);
+    this.shared.survey.work();
+
+    const aims = new Map<string, StationAim>();
     const anglesRad = new Map<string, number>();
-    for (const each of observations) {
-      if (each.aoaRad === undefined || !hasFirmAngle(each)) continue;
-      anglesRad.set(each.station, each.aoaRad);
-      this.snrsDb.set(each.station, each.snrDb);
+    for (const [id, lock] of this.locks) {
+      const observation = observations.findLast((each) => each.station === id && this.isFind(each));
+
+      lock.sweeps.update(timeS, this.needOf(lock, timeS));
+      const aim = lock.update(timeS, this.track.bearing(lock.sensor, timeS), observation);
+      if (aim) aims.set(id, { aoaRad: aim.aoaRad, rateRadS: aim.rateRadS });
     }
-    const ranged = observations.some(({ rangeM }) => rangeM !== undefined);
-    this.placed = anglesRad.size > (ranged ? 0 : 1);
-    const sweptInVain = !this.placed && this.sweepIsDue(timeS);
-    if (sweptInVain) this.failedSweeps++;
-    if (sweptInVain || this.placed) this.quietSinceS = timeS;
-    this.anglesRad = anglesRad;
+    for (const { sensor, value } of measurements)
+      if (sensor.kind === 'angle') anglesRad.set(sensor.station.id, value);
+    this.disputed = [...this.locks.values()].some((lock) => lock.disputes);
+    for (const [sensor, usedS] of this.usedS)
+      if (!position || timeS - usedS > HELD_S) this.usedS.delete(sensor);
+    for (const { sensor, dimmed } of measurements)
+      if (!dimmed && stations.includes(sensor.station.id) && position)
+        this.usedS.set(sensor, timeS);
 
-    const estimate = this.track.update(timeS, observations);
     // Without a position, each station can still follow its own angle.
-    return estimate.position ? estimate : { stations: [...anglesRad.keys()], anglesRad };
+    return position
+      ? { position, velocity, covariance, stations, aims }
+      : { stations: [...anglesRad.keys()], anglesRad, aims };
   }
 
-  /** With no position: one station sweeps, and the others only if that gives none either. */
-  private acquire(timeS: number, waiting: readonly Listener[], pass: number): Search[] {
-    const sweepIsDue = this.sweepIsDue(timeS) || this.anglesRad.size > 0;
-    if (pass > 0) return sweepIsDue ? waiting.map(sweep) : [];
-    const followed = waiting.flatMap((station) => {
-      const aoaRad = this.anglesRad.get(station.id);
-      return aoaRad === undefined ? [] : [this.search(expectationAt(station, aoaRad, 0), 'sweep')];
-    });
-    if (!sweepIsDue || followed.length > 0) return followed;
-    // The turn passes on, so that a silent station cannot hold up every acquisition.
-    const ranging = waiting.filter(({ radio }) => radio);
-    const scouts = ranging.length ? ranging : waiting;
-    const turn = this.failedSweeps % scouts.length;
-    return scouts.slice(turn, turn + 1).map(sweep);
+  private needOf(lock: Lock, timeS: number): Need {
+    const need = lock.needForSweep(this.isHeld(lock));
+    // Where one station disagrees, it may be the others that are on reflections.
+    const inDoubt = this.disputed || this.shared.survey.isFresh(lock.sensor, timeS);
+    return need === 'none' && inDoubt ? 'routine' : need;
   }
 
-  private persistence({ station }: Expectation, timeS: number): Persistence {
-    if (this.anglesRad.size === 0 || this.anglesRad.has(station.id)) return 'widen';
-    // It missed a user whom others heard, so it is blocked, unless they were too few to say where.
-    return !this.placed && this.sweepIsDue(timeS) ? 'sweep' : 'glance';
+  /** Whether the other stations place the user. One angle alone leaves them anywhere along a ray. */
+  private isHeld({ station }: Lock): boolean {
+    let others = 0;
+    for (const sensor of this.usedS.keys())
+      if (sensor.station !== station && ++others > 1) return true;
+    return false;
   }
 
-  /** The cheapest station that heard the user last time and can range, if a scout is worth it. */
-  private scout(expectations: readonly Expectation[]): Expectation | undefined {
-    if (expectations.every((each) => firstWidth(each) <= SCOUT_WIDTH)) return undefined;
-    const able = expectations.filter(
-      ({ station }) => station.radio && this.anglesRad.has(station.id),
-    );
-    return maxBy(able, ({ sigma }) => -sigma);
+  private isFind(observation: Observation): boolean {
+    return hasFirmAngle(observation) && !this.locks.get(observation.station)?.isFaded(observation);
   }
 
-  private expectations(stations: readonly Listener[], place: Place): Expectation[] {
-    return stations
-      .map((station) => expectationOf(station, place))
+  private measurements(observations: readonly Observation[]): Measurement[] {
+    const measurements: Measurement[] = [];
+    for (const observation of observations) {
+      const lock = this.locks.get(observation.station);
+      for (const measurement of this.shared.sensors.measurements(
+        observation,
+        lock?.isDimmed(observation) ?? false,
+      )) {
+        const isSound =
+          measurement.sensor.kind === 'angle'
+            ? !lock?.isFaded(observation)
+            : (observation.driftSigmaM ?? 0) <= MAX_DRIFT_SIGMA_M;
+        if (isSound) measurements.push(measurement);
+      }
+    }
+    return measurements;
+  }
+
+  /** By the track, and also by the station's own angles wherever the track does not account for those. */
+  private expectations(lock: Lock, timeS: number, given?: Bearing): Expectation[] {
+    const tracked = this.track.bearing(lock.sensor, timeS);
+    const fused = given && given.sigmaRad < (tracked?.sigmaRad ?? Infinity) ? given : tracked;
+    const own = fused && lock.explained ? undefined : lock.bearing(timeS);
+    return [own, fused]
+      .map((bearing) => bearing && expectationOf(lock.station, bearing))
       .filter((each) => each !== undefined);
   }
 
-  private search(expectation: Expectation, persistence: Persistence): Search {
-    const lastSnrDb = this.snrsDb.get(expectation.station.id);
-    return searchAround(expectation, persistence, this.layout.tracking.detect_snr_db, lastSnrDb);
-  }
-
-  private sweepIsDue(timeS: number): boolean {
-    return timeS - this.quietSinceS >= SWEEP_INTERVAL_S;
+  /** One station that can range looks first, if the others would otherwise need wide windows. */
+  private scout(looks: readonly Look[]): Look | undefined {
+    const widthOf = ({ expectations: [first] }: Look): number =>
+      first ? firstWidth(first) : Infinity;
+    const wide = looks.filter(
+      (look) => widthOf(look) > SCOUT_WIDTH && (look.lock.heard || look.lock.sweeps.isNew),
+    );
+    if (wide.length === 0 || looks.some(({ lock }) => lock.needsFirstSweep)) return undefined;
+    const able = looks.filter(
+      ({ lock }) => lock.station.radio && (lock.heard || lock.sweeps.isNew),
+    );
+    return maxBy(able, (look) => -(look.expectations[0]?.sigma ?? Number.MAX_VALUE));
   }
 }
 
-export const adaptive: TrackerDefinition = {
+interface Look {
+  readonly lock: Lock;
+  readonly expectations: readonly Expectation[];
+}
+
+const share = (layout: Layout): Shared => ({
+  sensors: new Sensors(layout),
+  survey: new Survey(layout),
+});
+
+export const adaptive: TrackerDefinition<Shared> = {
   name: 'adaptive',
-  create: (layout, user) => new AdaptiveTracker(layout, user),
+  revision: 2,
+  share,
+  create: (layout, user, shared = share(layout)) => new AdaptiveTracker(layout, user, shared),
+  survey: ({ survey }) => survey.result,
 };

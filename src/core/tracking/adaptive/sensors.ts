@@ -1,19 +1,25 @@
-/** Turns observations into measurements, each with a variance. */
-import { heightGapM, type Layout, type Station, type User } from '../../layout.js';
-import { advance, distance, radians } from '../../maths/geometry.js';
-import { quadratic } from '../../maths/symmetric.js';
+/** Turns observations into measurements, and learns how much each sensor's readings scatter. */
+import type { Layout, Station } from '../../layout.js';
+import { entryOf } from '../../maths/collections.js';
+import { clamp, radians } from '../../maths/geometry.js';
 import type { Observation } from '../../observations/observation.js';
-import type { Belief } from './belief.js';
-import { linearise, type Measurement } from './measurement.js';
-import { Noise } from './noise.js';
-import type { Solution } from './solve.js';
+import type { Weighed } from './filter.js';
+import { ERRORS_PER_STATION, type Measurement, type Sensor, type WanderKind } from './model.js';
 
 /** Until learnt: about what a 40 MHz or a UWB radio gives, and a device's own angle finder. */
 const RANGE_SIGMA_M = 0.15;
-const REPORTED_ANGLE_SIGMA_RAD = radians(2);
-/** An antenna delay does not change, so it is learnt slowly. */
-const OFFSET_SAMPLES = 1000;
-const OFFSET_FADE = 0.05;
+const REPORTED_SIGMA_RAD = radians(2);
+/** Until learnt, wander is a fifth of the nominal scatter of a range, and a hundredth of a main lobe. */
+const RANGE_WANDER_M = 0.03;
+const SCAN_WANDER = 0.01;
+/** How far learning can move a variance from its nominal value. That of a scan follows from its noise. */
+const LEAST_SCALE: Record<WanderKind, number> = { range: 1 / 25, scan: 1 / 2, reported: 1 / 25 };
+const MOST_SCALE = 1e4;
+/** The nominal value counts as this many samples, and the average spans at most that many. */
+const PRIOR_SAMPLES = 10;
+const MEMORY_SAMPLES = 200;
+/** An outlier counts as this many variances, so that up to a quarter cannot run the variance away. */
+const OUTLIER_VARIANCES = 4;
 /** Noise alone passes this in one beam of seven million. */
 export const CERTAIN_SNR_DB = 12;
 
@@ -22,93 +28,98 @@ export function hasFirmAngle({ aoaRad, snrDb = Infinity, rangeM }: Observation):
   return aoaRad !== undefined && (snrDb >= CERTAIN_SNR_DB || rangeM !== undefined);
 }
 
-export class Sensors {
-  private readonly stations: ReadonlyMap<string, Station>;
-  private readonly noise = { angle: new Noise(), range: new Noise() };
-  /** The user's antenna delay lengthens every station's range alike. */
-  private sharedOffsetM = 0;
+/** The angle from one beam of a lens to the next, which grows away from boresight. */
+export function beamStepRad({ array, aoaOffsetRad }: Station, aoaRad: number): number {
+  const step = 2 / (array?.beams ?? 2);
+  return step / Math.max(Math.sqrt(step), Math.cos(aoaRad + aoaOffsetRad));
+}
 
-  constructor(
-    layout: Layout,
-    private readonly user: User,
-  ) {
-    this.stations = new Map(layout.stations.map((station) => [station.id, station]));
+export class Sensors {
+  private readonly byStation: ReadonlyMap<string, Record<Sensor['kind'], Sensor>>;
+  private readonly scatters = new Map<
+    Sensor,
+    { samples: number; scale: number; residual: number }
+  >();
+
+  constructor({ stations }: Layout) {
+    this.byStation = new Map(
+      stations.map((station, i) => {
+        const first = ERRORS_PER_STATION * i;
+        return [
+          station.id,
+          { angle: { kind: 'angle', station, first }, range: { kind: 'range', station, first } },
+        ];
+      }),
+    );
   }
 
-  measurements(observations: readonly Observation[]): Measurement[] {
+  of({ id }: Station): Record<Sensor['kind'], Sensor> {
+    return this.byStation.get(id) as Record<Sensor['kind'], Sensor>;
+  }
+
+  /** Its firm angle and its range, as far as it has them. */
+  measurements(observation: Observation, dimmed: boolean): Measurement[] {
+    const { station, timeS, aoaRad, aoaSigmaRad, lobeBeams, rangeM, driftSigmaM = 0 } = observation;
+    const sensors = this.byStation.get(station);
     const measurements: Measurement[] = [];
-    for (const observation of observations) {
-      const station = this.stations.get(observation.station);
-      if (!station) continue;
-      const { id, position, orientationRad } = station;
-      const { timeS, aoaRad, aoaSigmaRad, rangeM, driftSigmaM = 0 } = observation;
-      const add = (
-        kind: Measurement['kind'],
-        value: number,
-        nominalVariance: number,
-        bound: boolean,
-      ): void => {
-        const variance = this.noise[kind].variance(id, nominalVariance, bound);
-        measurements.push({
-          kind,
-          station: id,
-          timeS,
-          value,
-          nominalVariance,
-          variance,
-          position,
-          orientationRad,
-          heightGapM: heightGapM(station, this.user),
-        });
-      };
-      if (aoaRad !== undefined && hasFirmAngle(observation)) {
-        add(
-          'angle',
-          aoaRad,
-          (aoaSigmaRad ?? REPORTED_ANGLE_SIGMA_RAD) ** 2,
-          aoaSigmaRad !== undefined,
-        );
+    if (!sensors) return measurements;
+    const add = (
+      sensor: Sensor,
+      value: number,
+      nominalVariance: number,
+      wander: WanderKind,
+      wanderUnit: number,
+    ): void => {
+      const variance = nominalVariance * (this.scatters.get(sensor)?.scale ?? 1);
+      measurements.push({
+        sensor,
+        timeS,
+        value,
+        variance,
+        nominalVariance,
+        wander,
+        wanderUnit,
+        dimmed,
+      });
+    };
+
+    if (aoaRad !== undefined && hasFirmAngle(observation)) {
+      if (aoaSigmaRad === undefined) {
+        add(sensors.angle, aoaRad, REPORTED_SIGMA_RAD ** 2, 'reported', REPORTED_SIGMA_RAD);
+      } else {
+        const unitRad = lobeBeams
+          ? SCAN_WANDER * lobeBeams * beamStepRad(sensors.angle.station, aoaRad)
+          : aoaSigmaRad / 2;
+        add(sensors.angle, aoaRad, aoaSigmaRad ** 2, 'scan', unitRad);
       }
-      if (rangeM !== undefined)
-        add('range', rangeM - this.sharedOffsetM, RANGE_SIGMA_M ** 2 + driftSigmaM ** 2, false);
     }
+    if (rangeM !== undefined)
+      add(sensors.range, rangeM, RANGE_SIGMA_M ** 2 + driftSigmaM ** 2, 'range', RANGE_WANDER_M);
     return measurements;
   }
 
-  learn(measurements: readonly Measurement[], { position, covariance, used }: Solution): void {
-    for (const measurement of measurements) {
-      const { kind, station, nominalVariance, variance } = measurement;
-      const { residual, gradient } = linearise(measurement, position);
-      const fitVariance = used.includes(measurement) ? quadratic(covariance, gradient) : undefined;
-      this.noise[kind].learn(station, { value: residual, fitVariance, nominalVariance, variance });
-      if (kind === 'range' && fitVariance !== undefined) this.learnOffset(residual);
-    }
+  /** One step of expectation-maximisation: the variance moves towards the expected w². */
+  learn(
+    { sensor, variance, nominalVariance, wander }: Measurement,
+    { inlier, residual, squaredNoise }: Weighed,
+  ): void {
+    const scatter = entryOf(this.scatters, sensor, () => ({
+      samples: PRIOR_SAMPLES,
+      scale: 1,
+      residual,
+    }));
+    // Outliers that follow each other closely are a steady error, not noise. Their difference leaves it out.
+    const ofOutlier = Math.min(
+      OUTLIER_VARIANCES * variance,
+      (residual - scatter.residual) ** 2 / 2,
+    );
+    const ratio = (inlier > 0.5 ? squaredNoise : ofOutlier) / nominalVariance;
+    scatter.residual = residual;
+    scatter.samples = Math.min(MEMORY_SAMPLES, scatter.samples + 1);
+    scatter.scale = clamp(
+      scatter.scale + (ratio - scatter.scale) / scatter.samples,
+      LEAST_SCALE[wander],
+      MOST_SCALE,
+    );
   }
-
-  /** Residuals share a sign only where the geometry shows the offset. Elsewhere it fades to 0. */
-  private learnOffset(residualM: number): void {
-    this.sharedOffsetM += (residualM - OFFSET_FADE * this.sharedOffsetM) / OFFSET_SAMPLES;
-  }
-}
-
-/**
- * An older measurement as one of the present: its station is moved on by the user's velocity, and
- * the doubt about that velocity joins its variance.
- */
-export function broughtForward(
-  measurement: Measurement,
-  timeS: number,
-  belief: Belief,
-): Measurement {
-  const ageS = timeS - measurement.timeS;
-  if (ageS <= 0) return measurement;
-  const position = advance(measurement.position, belief.velocity, ageS);
-  const perMetre =
-    measurement.kind === 'range' ? 1 : 1 / Math.max(1, distance(position, belief.position));
-  const { xx, yy } = belief.velocityCovariance;
-  return {
-    ...measurement,
-    position,
-    variance: measurement.variance + ((ageS * perMetre) ** 2 * (xx + yy)) / 2,
-  };
 }

@@ -1,17 +1,17 @@
-/** One station's search: a window sized by the uncertainty, widened in steps. */
+/** One station's search: windows sized by the uncertainty, widened in steps. */
 import { codebookOf } from '../../beams/codebook.js';
+import { floorOf, isSweep } from '../../beams/floor.js';
 import { allBeams, beamWindow, fractionalBeam, wrapBeam } from '../../beams/lens.js';
-import { strongest, type Scan } from '../../beams/scan.js';
+import { strongest, type Peak, type Scan } from '../../beams/scan.js';
 import type { Listener } from '../../layout.js';
-import { aoaOf, difference, inView } from '../../maths/geometry.js';
-import { quadratic } from '../../maths/symmetric.js';
+import { inView, wrapAngle } from '../../maths/geometry.js';
 import type { Search } from '../tracker.js';
-import type { Place } from './belief.js';
+import type { Lock } from './lock.js';
 import { CERTAIN_SNR_DB } from './sensors.js';
+import type { Bearing } from './track.js';
 
 /** Where a station expects the user, in beams. */
 export interface Expectation {
-  readonly station: Listener;
   readonly centre: number;
   readonly sigma: number;
 }
@@ -21,75 +21,91 @@ export type Persistence = 'glance' | 'widen' | 'sweep';
 
 /** The two beams that the user is between, and one more on each side. */
 export const MIN_WIDTH = 4;
+const MAX_GLANCE = 14;
 const GROWTH = 1.7;
-/** In a main lobe the weaker neighbour is at least 9.5 dB down; among side lobes all are alike. */
-const MAIN_LOBE_DROP_DB = 5;
-/** Moving between two beams costs 4 dB. A peak that fell by this much is a side lobe or a reflection. */
-const FADE_DB = 10;
-
-export function expectationAt(station: Listener, aoaRad: number, sigmaRad: number): Expectation {
-  const { beams } = station.array;
-  const angleRad = aoaRad + station.aoaOffsetRad;
-  const slope = (beams / 2) * (Math.abs(Math.cos(angleRad)) + sigmaRad / 2);
-  return { station, centre: fractionalBeam(beams, angleRad), sigma: slope * sigmaRad };
-}
+/** A main lobe is whole once a beam on each side of its peak is this far down. */
+const LOBE_EDGE_DB = 4.5;
 
 /** Undefined where the user is clearly behind the array. */
 export function expectationOf(
-  station: Listener,
-  { position, covariance }: Place,
+  { array, aoaOffsetRad }: Listener,
+  { aoaRad, sigmaRad }: Bearing,
 ): Expectation | undefined {
-  const { x, y } = difference(position, station.position);
-  const sigmaRad = Math.sqrt(quadratic(covariance, { x: y, y: -x })) / (x * x + y * y + 1e-6);
-  const aoaRad = aoaOf(station, position);
-  const nearestRad = Math.max(0, Math.abs(aoaRad + station.aoaOffsetRad) - 2 * sigmaRad);
-  return inView(nearestRad) ? expectationAt(station, aoaRad, sigmaRad) : undefined;
+  const angleRad = wrapAngle(aoaRad + aoaOffsetRad);
+  if (!inView(Math.max(0, Math.abs(angleRad) - 2 * sigmaRad))) return undefined;
+  const slope = (array.beams / 2) * (Math.abs(Math.cos(angleRad)) + sigmaRad / 2);
+  return { centre: fractionalBeam(array.beams, angleRad), sigma: slope * sigmaRad };
 }
 
 /** It is cheaper to start narrow and stop on success than to cover the tails every time. */
-export function firstWidth({ sigma }: Expectation): number {
-  return Math.max(MIN_WIDTH, Math.round(2 * sigma + 2));
+export function firstWidth({ sigma }: Expectation, lobeBeams = 1): number {
+  return Math.max(MIN_WIDTH, Math.round(2 * sigma + lobeBeams + 1));
 }
 
-export function sweep(station: Listener): Search {
-  return { station: station.id, beams: allBeams(station.array.beams) };
-}
-
-/** `lastSnrDb` is how well the station last heard the user. */
-export function searchAround(
-  expectation: Expectation,
+/** With no expectations, or with beams in no order of angle, it is a sweep. */
+export function searchOf(
+  lock: Lock,
+  expectations: readonly Expectation[],
   persistence: Persistence,
   detectSnrDb: number,
-  lastSnrDb = -Infinity,
 ): Search {
-  const { station, centre, sigma } = expectation;
-  const { beams: count, noiseFloorDbm } = station.array;
-  if (!codebookOf(station).ordered) return sweep(station);
+  const { station, leastDbm, lobeBeams } = lock;
+  const count = station.array.beams;
+  const snrOf = (heard: Scan, peak: Peak): number =>
+    peak.energyDbm - floorOf(station, heard, lock.floorDbm);
+  function found(heard: Scan): boolean {
+    const peak = strongest(heard);
+    return (
+      peak !== undefined &&
+      snrOf(heard, peak) >= detectSnrDb &&
+      (peak.energyDbm >= leastDbm || isSweep(station, heard.size))
+    );
+  }
+  const [first] = expectations;
+  if (!first || !codebookOf(station).ordered)
+    return { station: station.id, beams: allBeams(count), found };
 
-  const windowOf = (width: number): number[] =>
+  const windowOf = ({ centre }: Expectation, width: number): number[] =>
     beamWindow(count, width % 2 ? Math.round(centre) : Math.ceil(centre), width);
-  const beams = windowOf(firstWidth(expectation));
-  const widest = persistence === 'glance' ? 0 : Math.min(count, 10 * sigma + 16);
+  const most = persistence === 'glance' ? Math.ceil(lobeBeams) + MAX_GLANCE : count;
+  const beams = expectations.reduce<number[]>(
+    (all, each) => [
+      ...new Set([...all, ...windowOf(each, Math.min(most, firstWidth(each, lobeBeams)))]),
+    ],
+    [],
+  );
+  const widest = persistence === 'glance' ? 0 : Math.min(count, 10 * first.sigma + lobeBeams + 15);
 
   function widen(heard: Scan): number[] {
-    const unheard = (beam: number): boolean => !heard.has(beam);
     const peak = strongest(heard);
-    const snrDb = (peak?.energyDbm ?? -Infinity) - noiseFloorDbm;
-    const faded = snrDb < lastSnrDb - FADE_DB;
-    if (peak && snrDb >= detectSnrDb) {
-      const sides = [-1, 1].map((side) => wrapBeam(count, peak.beam + side));
-      if (sides.some(unheard)) return beamWindow(count, peak.beam, 3);
-      const dropDb = peak.energyDbm - Math.min(...sides.map((beam) => heard.get(beam) ?? 0));
-      const credible = snrDb >= CERTAIN_SNR_DB || beams.includes(peak.beam);
-      if (credible && !faded && dropDb >= MAIN_LOBE_DROP_DB) return [];
+    const snrDb = peak ? snrOf(heard, peak) : -Infinity;
+    if (peak && found(heard)) {
+      const missing = restOfLobe(count, heard, peak);
+      if (missing.length > 0) return missing;
+      if (snrDb >= CERTAIN_SNR_DB || beams.includes(peak.beam)) return [];
     }
-    for (let width = beams.length; width < widest;) {
+    for (let width = firstWidth(first as Expectation, lobeBeams); width < widest;) {
       width = Math.ceil(Math.min(widest, Math.max(width + MIN_WIDTH, width * GROWTH)));
-      const wider = windowOf(width);
-      if (wider.some(unheard)) return wider;
+      const wider = windowOf(first as Expectation, width);
+      if (wider.some((beam) => !heard.has(beam))) return wider;
     }
-    // A firm peak would be followed from now on, so first make sure that there is no stronger one.
-    return persistence === 'sweep' || (faded && snrDb >= CERTAIN_SNR_DB) ? allBeams(count) : [];
+    return persistence === 'sweep' ? allBeams(count) : [];
   }
-  return { station: station.id, beams, widen };
+  return { station: station.id, beams, widen, found };
+}
+
+/** The next beams on each side where the lobe has not been seen to fall. They climb a slope, too. */
+function restOfLobe(count: number, heard: Scan, peak: Peak): number[] {
+  const missing: number[] = [];
+  for (const side of [-1, 1]) {
+    for (let offset = 1; offset < count / 2; offset++) {
+      const dbm = heard.get(wrapBeam(count, peak.beam + side * offset));
+      if (dbm === undefined) {
+        for (let more = 0; more < Math.ceil(offset / 2); more++)
+          missing.push(wrapBeam(count, peak.beam + side * (offset + more)));
+      }
+      if (dbm === undefined || dbm <= peak.energyDbm - LOBE_EDGE_DB) break;
+    }
+  }
+  return [...new Set(missing)];
 }

@@ -1,0 +1,60 @@
+/** Watches one sensor against the others, for what no slow learning of its pose would mend. */
+import type { User } from '../../../layout.js';
+import { entryOf } from '../../../maths/collections.js';
+import { median } from '../../../maths/statistics.js';
+import { predict, residualOf, type Sensor } from '../model.js';
+import type { Judged } from './adjust.js';
+import type { Sighting, Snapshot } from './snapshot.js';
+
+/** An sighting this many variances out disagrees. */
+export const DISAGREES = 4 ** 2;
+/** A move counts towards the gain once it is this many standard deviations long. */
+const MOVE_SIGMAS = 8;
+const [MIN_GAINS, MAX_GAINS] = [8, 24];
+/** A gain further from 1 than this is more than noise, or any error of pose, could give. */
+const GAIN_TOLERANCE = { angle: 0.3, range: 0.15 };
+
+/** An unbroken spell of disagreement. */
+export interface Spell {
+  readonly sinceS: number;
+  readonly snapshots: number;
+  readonly residual: number;
+}
+
+export class Watch {
+  spell?: Spell;
+  /** How often its station's pose was learnt again for its sake, without a calm time in between. */
+  relearnt = 0;
+  relearntS = -Infinity;
+  /** What it reads for each unit that the others see the user move, if that is clearly not 1. */
+  wrongGain?: number;
+  private readonly marks = new Map<User, { measured: number; predicted: number }>();
+  private readonly gains: number[] = [];
+
+  constructor(private readonly sensor: Sensor) {}
+
+  addResidual({ residual, surprise }: Judged, { timeS, spanS }: Snapshot): void {
+    const { sinceS = timeS - spanS, snapshots = 0 } = this.spell ?? {};
+    this.spell = surprise > DISAGREES ? { sinceS, snapshots: snapshots + 1, residual } : undefined;
+  }
+
+  /** `noise` is the variance of a sighting's error. */
+  addMove({ value }: Sighting, { user, position }: Snapshot, noise: number): void {
+    const now = { measured: value, predicted: predict(this.sensor, user, position).value };
+    const mark = entryOf(this.marks, user, () => now);
+    const moved = residualOf(this.sensor, now.predicted, mark.predicted);
+    if (moved ** 2 < MOVE_SIGMAS ** 2 * noise) return;
+    this.marks.set(user, now);
+    if (this.gains.push(residualOf(this.sensor, now.measured, mark.measured) / moved) > MAX_GAINS)
+      this.gains.shift();
+
+    // A knock or an outlier spoils only a move or two, so three quarters must agree.
+    const gain = median(this.gains);
+    const off = Math.abs(gain - 1);
+    const agreeing = this.gains.filter((each) => Math.abs(each - gain) < off / 3).length;
+    const isWrong =
+      off > GAIN_TOLERANCE[this.sensor.kind] &&
+      agreeing >= 0.75 * Math.max(MIN_GAINS, this.gains.length);
+    this.wrongGain = isWrong ? gain : undefined;
+  }
+}
