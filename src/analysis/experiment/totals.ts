@@ -123,5 +123,14 @@ function ratioEstimate(
   const residuals = new Moments();
   for (const [sum, count] of samples) residuals.add((sum - mean * count) / meanCount);
   const { standardError } = residuals;
-  return { mean, margin: standardError === undefined ? undefined : 1.96 * standardError };
+  return { mean, margin: standardError && studentT(samples.length - 1) * standardError };
+}
+
+/** The two-sided 95 % point of Student's t: tabled where the Cornish-Fisher series is poor. */
+function studentT(degrees: number): number {
+  const series = [1.96, 2.372, 2.823, 2.556, 1.59];
+  return (
+    [12.706, 4.303, 3.182][degrees - 1] ??
+    series.reduce((sum, term, power) => sum + term / degrees ** power, 0)
+  );
 }
