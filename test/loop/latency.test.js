@@ -1,0 +1,18 @@
+import { expect } from 'chai';
+import { figuresOf, variant } from '../support/sites.js';
+import { virtualTestbed } from '../support/virtual.js';
+
+describe('a live slot’s latency', () => {
+  it('is the time from its start to the last steering acknowledged', async () => {
+    // One array, whose replies each take 7 ms. fct listens once, finds no radio, and steers: 14 ms.
+    const site = variant('lab', {
+      tracker: 'fct',
+      stations: [{ id: 'bs1', position_m: [0, 0], orientation_deg: 90, array: { beams: 16 } }],
+      mock: { tx_power_dbm: 40, faults: [{ kind: 'late', station: 'bs1', delay_s: 0.007 }] },
+    });
+    const { layout, slots } = (await virtualTestbed(site)).runUntil(1);
+    const figures = figuresOf(layout, slots);
+    expect(figures.unfinished_slots).to.equal(0);
+    expect(figures.latency_median_ms).to.be.closeTo(14, 0.14);
+  });
+});
