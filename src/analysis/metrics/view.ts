@@ -29,7 +29,8 @@ export function worldView(
   user: User,
   timeS: number,
 ): View | undefined {
-  const antenna = world.channelOf(station).front?.antenna;
+  const channel = world.channelOf(station);
+  const antenna = channel.front?.antenna;
   if (!antenna) return undefined;
   const ray = world.directRay(station, user, timeS);
   let gain: Gain | undefined;
@@ -39,7 +40,7 @@ export function worldView(
     exact ??= powerOf(gain, { angleRad: ray.aoaRad });
     return toDb(exact / powerOf(gain, aim));
   }
-  const switched = station.array?.steering === 'switched';
+  const switched = channel.station.array?.steering === 'switched';
   return {
     aoaRad: ray.aoaRad - station.aoaOffsetRad,
     covered: antenna.covers(ray.aoaRad),

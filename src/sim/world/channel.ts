@@ -41,7 +41,7 @@ export class Channel {
   private readonly absorptionDbKm: number;
 
   constructor(
-    private readonly station: Station,
+    readonly station: Station,
     private readonly site: Site,
     private readonly room: Room,
     seed: string,

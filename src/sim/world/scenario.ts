@@ -1,4 +1,5 @@
 /** What the mock world is made from: the site, and its users' paths. */
+import { createHash } from 'node:crypto';
 import type { Layout } from '../../core/layout.js';
 import { advance, centroid, direction, distance } from '../../core/maths/geometry.js';
 import { Random } from '../../core/maths/random.js';
@@ -25,6 +26,8 @@ export interface Scenario {
   motions(seed: string): Map<string, Motion>;
   /** Of the longest path file, if there is one. */
   readonly durationS?: number;
+  /** Of each path file's points, since the site has only its name. */
+  readonly pathDigests: readonly string[];
 }
 
 const DEFAULT_MOTION: MotionSettings = { kind: 'walk', speed_m_s: 1.4 };
@@ -34,6 +37,7 @@ const LONE_DISTANCE_M = 10;
 export async function loadScenario(site: Site): Promise<Scenario> {
   const layout = layoutOf(site);
   const makers = new Map<string, (seed: string) => Motion>();
+  const pathDigests: string[] = [];
   let durationS: number | undefined;
   for (const { id } of site.ues) {
     const settings = site.mock.motions[id] ?? DEFAULT_MOTION;
@@ -44,6 +48,9 @@ export async function loadScenario(site: Site): Promise<Scenario> {
       const points = await readPath(settings.file);
       const startS = points[0]?.timeS ?? 0;
       const motion = along(points);
+      const hash = createHash('sha256');
+      for (const { timeS, x, y } of points) hash.update(`${timeS},${x},${y}\n`);
+      pathDigests.push(hash.digest('hex'));
       durationS = Math.max(durationS ?? 0, (points.at(-1)?.timeS ?? 0) - startS);
       makers.set(id, () => (timeS) => motion(startS + timeS));
     } else {
@@ -67,7 +74,7 @@ export async function loadScenario(site: Site): Promise<Scenario> {
       }),
     );
   }
-  return { site, layout, motions, durationS };
+  return { site, layout, motions, durationS, pathDigests };
 }
 
 /** A disc in front of the arrays, or among the stations where there are none. */

@@ -27,6 +27,8 @@ interface Pair {
 
 export class World {
   readonly site: Site;
+  private readonly users: ReadonlyMap<string, User>;
+  private readonly pathDigests: readonly string[];
   private readonly motions: Map<string, Motion>;
   private readonly channels: ReadonlyMap<string, Channel>;
   private readonly pairs = new Map<string, Map<string, Pair>>();
@@ -41,6 +43,8 @@ export class World {
     const { site, layout } = scenario;
     const room = new Room(site.mock, areaInView(layout), seed);
     this.site = site;
+    this.users = new Map(layout.users.map((user) => [user.id, user]));
+    this.pathDigests = scenario.pathDigests;
     this.motions = scenario.motions(seed);
     this.channels = new Map(
       layout.stations.map((station) => [station.id, new Channel(station, site, room, seed)]),
@@ -54,7 +58,10 @@ export class World {
       [id, position_m, orientation_deg],
       [array?.beams, array?.steering, array?.beamwidth_deg],
     ]);
-    const random = new Random(this.seed, JSON.stringify([hardware, ues, air, mock]));
+    const random = new Random(
+      this.seed,
+      JSON.stringify([hardware, ues, air, mock, ...this.pathDigests]),
+    );
     return Math.floor(random.uniform(0, 2 ** 32)).toString(16);
   }
 
@@ -156,7 +163,8 @@ export class World {
       );
     return {
       position: this.position(user, timeS),
-      heightGapM: heightGapM(station, user),
+      // The caller may know them by another site file.
+      heightGapM: heightGapM(this.channelOf(station).station, this.users.get(user.id) as User),
       timeS,
       blocked,
     };
