@@ -71,8 +71,14 @@ export function enforce(
   thresholds: readonly Threshold[] = [],
   figures: Record<string, object>,
 ): void {
-  // Whoever sets a limit on scored_slots has said how much truth is enough.
-  const coverageIsChosen = thresholds.some(({ key }) => key === 'scored_slots');
+  // Whoever sets a lower limit on scored_slots has said how much truth is enough.
+  const coverageIsChosen = (tracker: string): boolean =>
+    thresholds.some(
+      (each) =>
+        each.key === 'scored_slots' &&
+        each.holds(Infinity) &&
+        (each.tracker ?? tracker) === tracker,
+    );
   const missOf = (threshold: Threshold, tracker: string): string | undefined => {
     const {
       [threshold.key]: value,
@@ -84,7 +90,7 @@ export function enforce(
     if (!threshold.holds(value)) return `${tracker} gave ${value}`;
     const thin =
       NEED_TRUTH.some((key) => key === threshold.key) && !isWellScored(scored_slots, slots);
-    return thin && !coverageIsChosen
+    return thin && !coverageIsChosen(tracker)
       ? `only ${scored_slots} of ${slots} slots had truth; if that is enough, add --require "scored_slots>=N"`
       : undefined;
   };
