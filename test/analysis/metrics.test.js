@@ -214,6 +214,20 @@ for (const from of ['truth', 'world']) {
       });
     });
 
+    it('gives no credit for a beam that is stronger than one aimed exactly', async () => {
+      // On its axis a beam loses its own gain error, and about half of those errors are gains.
+      const mock = { array: { gain_spread_db: 1.5 } };
+      const losses = [];
+      for (let number = 25; number <= 40; number++) {
+        const spans = { 1: holding(beam(number)) };
+        losses.push(
+          (await scored([LENS], spans, { start: atBeam(number), mock })).pointing_loss_db,
+        );
+      }
+      expect(Math.min(...losses)).to.equal(0);
+      expect(Math.max(...losses)).to.be.within(0.75, 1.5);
+    });
+
     it('knows how a station is really turned', async () => {
       // Turned 10° anticlockwise, it has the user 10° to its right.
       const mock = { errors: { horn: { orientation_error_deg: 10 } } };
@@ -246,10 +260,11 @@ describe('figures', () => {
       slot(beam(40), 41),
       slot(undefined, 40),
       slot(beam(40), undefined, 'offline'),
+      slot(beam(40), 40, 'offline'),
       slot(beam(40), undefined),
     ];
-    // The first two of five. A station that hears nothing has no strongest beam.
-    expect(of([LENS], slots).strongest_pct).to.equal(40);
+    // The first two of six. A station that hears nothing has no strongest beam.
+    expect(of([LENS], slots).strongest_pct).to.equal(33.3333);
   });
 
   it('success needs an estimate within half a beamwidth, and deafness is of the successes', () => {

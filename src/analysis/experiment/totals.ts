@@ -102,8 +102,7 @@ function estimates(runs: readonly Sums[]): {
     if (!estimate) continue;
     const { mean, margin } = estimate;
     const shown = (value: number): number => {
-      const least = figure === 'pointing_loss_db' ? -Infinity : 0;
-      const bounded = clamp(value, least, figure.endsWith('_pct') ? 100 : Infinity);
+      const bounded = clamp(value, 0, figure.endsWith('_pct') ? 100 : Infinity);
       return rounded(isRms(figure) ? Math.sqrt(bounded) : bounded);
     };
     means[figure] = shown(mean);

@@ -22,7 +22,7 @@ export interface Alignment {
   readonly clearS: number;
   /** Of that, the time with the beam within 3 dB of the best that the station could set. */
   readonly alignedS: number;
-  /** The mean over the time in clear view. */
+  /** The mean over the time in clear view, below a beam aimed exactly or the best beam, whichever is stronger. */
   readonly lossDb: number;
 }
 
@@ -44,8 +44,10 @@ export function alignmentOver(
     const pointing = held.findLast((beam) => beam.fromS <= timeS)?.pointing;
     const lossDb = pointing ? view.lossDb(pointing) : Infinity;
     clear++;
-    if (lossDb <= view.leastLossDb() + ALIGNED_DB) aligned++;
-    lossesDb += Math.min(MAX_LOSS_DB, lossDb);
+    const leastDb = view.leastLossDb();
+    if (lossDb <= leastDb + ALIGNED_DB) aligned++;
+    // A real array's best beam can beat one aimed exactly. Such gains must not cancel losses elsewhere.
+    lossesDb += clamp(lossDb - Math.min(0, leastDb), 0, MAX_LOSS_DB);
   }
   return clear
     ? { clearS: clear * stepS, alignedS: aligned * stepS, lossDb: lossesDb / clear }
