@@ -6,12 +6,23 @@ import { latency } from './latency.js';
 import { longRun } from './long-run.js';
 import { rate } from './rate.js';
 import { released } from './released.js';
+import { HELD_BACK, rooms, search, WORKING } from './rooms.js';
 import { scale } from './scale.js';
 import { soak } from './soak.js';
 import { wire } from './wire.js';
 
 const USUAL = { latency, rate, wire, scale, 'long-run': longRun, experiment };
-const PARTS = new Map(Object.entries({ ...USUAL, released, soak, 'large-files': largeFiles }));
+const PARTS = new Map(
+  Object.entries({
+    ...USUAL,
+    rooms: () => rooms(WORKING),
+    search: () => search(WORKING),
+    'held-back': () => rooms(HELD_BACK).then(() => search(HELD_BACK)),
+    released,
+    soak,
+    'large-files': largeFiles,
+  }),
+);
 
 const named = process.argv.slice(2);
 const stranger = named.find((name) => !PARTS.has(name));

@@ -1,65 +1,82 @@
-import { fitAngles } from '../analysis/calibration/angles.js';
+import { correctionsOf, surveyLog } from '../analysis/calibration/by-survey.js';
+import { fitStation, type StationFits } from '../analysis/calibration/by-truth.js';
 import { calibrationText } from '../analysis/calibration/file.js';
-import type { Fit } from '../analysis/calibration/fit.js';
-import { fitRanges } from '../analysis/calibration/ranges.js';
 import { Samples } from '../analysis/calibration/samples.js';
 import { BeamlockError } from '../core/errors.js';
 import { median, Moments } from '../core/maths/statistics.js';
+import type { SurveyResult } from '../core/tracking/tracker.js';
 import { requireNewFile, writeWhole } from '../outputs/files/folder.js';
 import type { Calibration } from '../site/calibration.js';
 import { describeSkipped } from '../site/input/line-reader.js';
 import { layoutOf } from '../site/layout.js';
 import { openLog, type Log, type LogOptions } from './log.js';
 
-export interface StationFits {
-  readonly station: string;
-  readonly range: Fit;
-  readonly angle: Fit;
+export interface Calibrated {
+  readonly calibration: Calibration;
+  /** From a log with truth. */
+  readonly fits: readonly StationFits[];
+  /** From one without. */
+  readonly survey?: SurveyResult;
 }
 
-/** Learns each station's corrections from a log with truth. */
-export async function calibrate(
-  log: Log,
-  onProgress?: () => void,
-): Promise<{ calibration: Calibration; fits: StationFits[] }> {
-  const samples = new Samples(layoutOf(log.site));
+/** Learns each station's corrections from a log's truth, or else from the stations' agreement with each other. */
+export async function calibrate(log: Log, onProgress?: () => void): Promise<Calibrated> {
+  const layout = layoutOf(log.site);
+  const samples = new Samples(layout);
   for await (const moments of log.moments()) {
     for (const moment of moments) samples.add(moment);
     onProgress?.();
   }
-  const fits = [...samples.stations.values()].map(({ station, ranges, angles }) => ({
-    station: station.id,
-    range: fitRanges(ranges.items),
-    angle: fitAngles(station, angles.items),
-  }));
-  const fitted = fits.filter(({ range, angle }) => range.after ?? angle.after);
-  if (fitted.length === 0) {
-    throw new BeamlockError(
-      'BAD_FILE',
-      `${log.reader.path}: too few measurements have truth; a table needs true_x_m and true_y_m, true_range_m or true_aoa_deg, and a run needs a truth device`,
-    );
-  }
-  const stations = Object.fromEntries(
-    fitted.map(({ station, range, angle }) => [
-      station,
-      { ...range.corrections, ...angle.corrections },
-    ]),
+  const fits = [...samples.stations.values()].map(({ station, ranges, angles }) =>
+    fitStation(station, ranges.items, angles.items),
   );
-  return { calibration: { version: 1, stations }, fits };
+  const fitted = fits.filter(({ range, angle }) => range.after ?? angle.after);
+  if (fitted.length > 0) {
+    const stations = fitted.map(
+      ({ station, position, range, angle }) =>
+        [
+          station,
+          { ...position?.corrections, ...range.corrections, ...angle.corrections },
+        ] as const,
+    );
+    return { calibration: { version: 1, stations: Object.fromEntries(stations) }, fits };
+  }
+
+  const survey = await surveyLog(layout, log.moments(), onProgress);
+  const stations = [...(survey?.stations ?? [])]
+    .map(([id, surveyed]) => [id, correctionsOf(surveyed)] as const)
+    .filter(([, corrections]) => Object.keys(corrections).length > 0);
+  if (stations.length > 0)
+    return {
+      calibration: { version: 1, stations: Object.fromEntries(stations) },
+      fits: [],
+      survey,
+    };
+
+  const faults = (survey?.findings ?? []).map(({ message }) => message).join('; ');
+  const why =
+    faults ||
+    'that takes three or more angles and ranges of one user at a time, from stations whose sigmas are not 0';
+  throw new BeamlockError(
+    'BAD_FILE',
+    `${log.reader.path}: too few measurements have truth (a table needs true_x_m and true_y_m, true_range_m or true_aoa_deg, and a run needs a truth device), and the stations cannot be surveyed without it: ${why}`,
+  );
 }
 
 /** Writes the calibration file. `skipped` describes the lines that could not be used. */
 export async function calibrateFile(
   path: string,
   options: LogOptions & { out: string; onProgress?: (progress: number) => void },
-): Promise<{ fits: StationFits[]; skipped: string[] }> {
+): Promise<Calibrated & { skipped: string[]; unsurveyed: string[] }> {
   requireNewFile(options.out);
   const log = await openLog(path, options);
-  const { calibration, fits } = await calibrate(log, () =>
-    options.onProgress?.(log.reader.progress),
-  );
+  const calibrated = await calibrate(log, () => options.onProgress?.(log.reader.progress));
+  const { calibration, survey } = calibrated;
   writeWhole(options.out, calibrationText(calibration));
-  return { fits, skipped: describeSkipped(log.reader.skipped) };
+  const unsurveyed = log.site.stations
+    .map(({ id }) => id)
+    .filter((id) => survey && !calibration.stations[id]);
+  return { ...calibrated, unsurveyed, skipped: describeSkipped(log.reader.skipped) };
 }
 
 export interface ErrorSize {

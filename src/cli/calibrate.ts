@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Fit } from '../analysis/calibration/fit.js';
 import { calibrateFile, errorSize, type ErrorSize } from '../api/calibrate.js';
 import type { LogOptions } from '../api/log.js';
+import type { Corrections } from '../site/calibration.js';
 import { option } from './options.js';
 import { figure } from './present.js';
 import { log, print, showProgress } from './terminal.js';
@@ -9,7 +10,9 @@ import { log, print, showProgress } from './terminal.js';
 export function addCalibrateCommand(program: Command): void {
   program
     .command('calibrate')
-    .description('learn each station’s corrections from a table or recording with truth')
+    .description(
+      'learn each station’s corrections from a table or recording, with or without truth',
+    )
     .argument('<file>', 'a CSV table, or a run’s recording.jsonl')
     .addOption(option.site())
     .addOption(option.map())
@@ -18,12 +21,29 @@ export function addCalibrateCommand(program: Command): void {
 }
 
 async function run(file: string, flags: LogOptions & { out: string }): Promise<void> {
-  const { fits, skipped } = await calibrateFile(file, { ...flags, onProgress: showProgress });
+  const { calibration, fits, survey, unsurveyed, skipped } = await calibrateFile(file, {
+    ...flags,
+    onProgress: showProgress,
+  });
   for (const line of skipped) log(line);
-  for (const { station, range, angle } of fits) {
+  for (const { station, position, range, angle } of fits) {
     print(
-      [station, ...describe('range', 'm', range), ...describe('angle', '°', angle)].join('\n  '),
+      [
+        station,
+        ...listed(position?.corrections ?? {}),
+        ...describe('range', 'm', range),
+        ...describe('angle', '°', angle),
+      ].join('\n  '),
     );
+  }
+  if (survey) {
+    print(
+      'There is no truth, so the stations were surveyed against each other. What they cannot tell, such as a shift of the whole site, stays as stated.',
+    );
+    for (const [station, corrections] of Object.entries(calibration.stations))
+      print([station, ...listed(corrections)].join('\n  '));
+    for (const station of unsurveyed) print(`${station}\n  not surveyed`);
+    for (const { message } of survey.findings) print(`${message}.`);
   }
   print(`The calibration is in ${flags.out}`);
 }
@@ -35,13 +55,7 @@ function describe(
 ): string[] {
   const errors = ({ rms, median }: ErrorSize): string =>
     `RMSE ${figure(rms)} ${unit} (median ${figure(median)})`;
-  const found = Object.entries(
-    corrections as Record<string, number | unknown[] | undefined>,
-  ).flatMap(([key, value]) =>
-    value === undefined
-      ? []
-      : [Array.isArray(value) ? `${key} of ${value.length} angles` : `${key} ${value}`],
-  );
+  const found = listed(corrections);
   return [
     ...(before && after
       ? [
@@ -51,4 +65,11 @@ function describe(
       : []),
     ...(caveat ? [`cannot determine ${caveat}`] : []),
   ];
+}
+
+function listed({ pattern, ...values }: Corrections): string[] {
+  const shown = Object.entries(values as Record<string, number | number[] | undefined>).flatMap(
+    ([key, value]) => (value === undefined ? [] : [`${key} ${JSON.stringify(value)}`]),
+  );
+  return pattern ? [...shown, `pattern of ${pattern.length} angles`] : shown;
 }

@@ -24,6 +24,8 @@ export interface Interlude {
   /** From free-running devices. */
   readonly readings: readonly Reading[];
   readonly held: BeamHistory;
+  /** The stations with all their devices up. */
+  readonly online: ReadonlySet<string>;
   readonly world?: WorldTime;
 }
 
@@ -34,6 +36,7 @@ export class DeviceState {
   private waiting: Reading[] = [];
   /** A mock truth device names its world, and tells its time when the clock read 0. */
   private world?: WorldTime;
+  private blocked?: readonly string[];
 
   constructor(private readonly members: readonly Member[]) {
     for (const member of members) {
@@ -63,8 +66,9 @@ export class DeviceState {
     return this.beams.pointing(station.id, user.id);
   }
 
-  online(station: Station): boolean {
-    return this.byStation.get(station.id)?.every(({ health }) => health.up) ?? false;
+  /** For mocks that the run itself has made: the stations blocked by hand. */
+  block(stations: readonly string[]): void {
+    this.blocked = stations;
   }
 
   links(): LinkHealth[] {
@@ -72,6 +76,9 @@ export class DeviceState {
   }
 
   takeInterlude({ dueS }: Tick, timeS: number): Interlude {
+    const online = new Set<string>();
+    for (const [id, members] of this.byStation)
+      if (members.every(({ health }) => health.up)) online.add(id);
     const ready = this.waiting.filter((reading) => reading.timeS <= dueS);
     this.waiting = this.waiting.filter((reading) => reading.timeS > dueS);
     return {
@@ -79,8 +86,13 @@ export class DeviceState {
         ...reading,
         timeS: microseconds(timeS + reading.timeS - dueS),
       })),
+      online,
       held: this.beams.close(dueS, dueS - timeS),
-      world: this.world && { fingerprint: this.world.fingerprint, timeS: this.world.timeS + dueS },
+      world: this.world && {
+        fingerprint: this.world.fingerprint,
+        timeS: this.world.timeS + dueS,
+        blocked: this.blocked,
+      },
     };
   }
 

@@ -4,5 +4,6 @@ import type { Command } from './command.js';
 export type Marker = { readonly t: number } & (
   | { readonly slot: number; readonly due: number; readonly missed: number }
   | { readonly fuse: number; readonly cut: boolean }
+  | { readonly blocked: readonly string[] }
   | { readonly command: Command; readonly time_s: number }
 );

@@ -73,6 +73,8 @@ export interface SlotTiming {
 
 export interface WorldTime {
   readonly fingerprint: string;
+  /** The stations blocked by hand. */
+  readonly blocked?: readonly string[];
   readonly timeS: number;
 }
 

@@ -109,7 +109,7 @@ export class Outputs {
       failed_files: failed.length ? failed.map(({ path }) => path) : undefined,
       notes: [
         ...this.notes.list(figures),
-        ...(survey?.findings ?? []).map(({ message }) => `${message}.`),
+
         ...(extra.notes ?? []),
         ...failed.map(({ failure }) => failure?.message ?? ''),
       ],

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { calibrationText } from '../../src/analysis/calibration/file.js';
@@ -82,7 +83,56 @@ describe('calibrate', () => {
     expect((await replay(check, { site: lone, calibration })).aoa_rmse_deg).to.be.below(0.3);
   });
 
-  it('says so when there is no truth', async () => {
+  describe('in a room that was set up by hand', () => {
+    const errors = {
+      bs1: { orientation_error_deg: 2, range_offset_m: 0.4 },
+      bs2: { orientation_error_deg: -2.5, position_error_m: [-0.2, 0.15] },
+      bs3: { orientation_error_deg: 0.8, range_offset_m: -0.3 },
+    };
+    const site = variant('room', { mock: { set_up: undefined, errors } });
+    let recording;
+    before(async () => ({ recording } = (await virtualTestbed(site)).runUntil(30).finish()));
+
+    it('tells a misplaced station from a range offset, given truth', async () => {
+      const { bs1, bs2, bs3 } = (await calibrate(await openLog(recording))).calibration.stations;
+      expect(bs2.position_error_m[0]).to.be.closeTo(-0.2, 0.04);
+      expect(bs2.position_error_m[1]).to.be.closeTo(0.15, 0.04);
+      expect(bs2.range_offset_m).to.be.closeTo(0, 0.05);
+      expect(bs2.orientation_error_deg).to.be.closeTo(-2.5, 0.3);
+      expect(bs1.range_offset_m).to.be.closeTo(0.4, 0.02);
+      for (const right of [bs1, bs3]) expect(right).not.to.have.property('position_error_m');
+    });
+
+    it('surveys it without truth, into a file that the next run starts from', async () => {
+      const lines = readFileSync(recording, 'utf8')
+        .split('\n')
+        .filter((line) => !line.includes('"device":"truth"'));
+      const calibration = join(scratch(), 'calibration.yaml');
+      const { stdout } = await beamlock(
+        'calibrate',
+        scratchFile('r.jsonl', lines.join('\n')),
+        '--out',
+        calibration,
+      );
+      expect(stdout).to.match(
+        /no truth[^]*position_error_m[^]*bs2 seems turned by \d\.\d° clockwise/,
+      );
+
+      const { bs1, bs2, bs3 } = loadCalibration(calibration, site).stations;
+      expect(bs1.orientation_error_deg - bs2.orientation_error_deg).to.be.closeTo(4.5, 0.5);
+      expect(bs1.orientation_error_deg - bs3.orientation_error_deg).to.be.closeTo(1.2, 0.5);
+      expect(bs1.range_offset_m).to.be.closeTo(0.4, 0.08);
+      // Only the distance between stations can be known, and bs2 is 0.2 m nearer to bs1.
+      expect(bs2.position_error_m[0] - bs1.position_error_m[0]).to.be.closeTo(-0.2, 0.08);
+
+      const firstErrorM = async (options) =>
+        (await (await openTestbed(site, { mock: true, slots: 10, ...options })).finished)
+          .position_rmse_m;
+      expect(await firstErrorM({ calibration })).to.be.below((await firstErrorM()) / 1.5);
+    });
+  });
+
+  it('says so when there is neither truth nor enough to survey', async () => {
     expect((await failure(calibrated('time_s,range_m\n1,2\n'))).message).to.match(/needs true_x_m/);
   });
 

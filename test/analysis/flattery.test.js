@@ -177,14 +177,27 @@ describe('figures that must not flatter', () => {
       expect(onBeams(await replay(recording, { site }))).to.deep.equal(onBeams(live));
     });
 
-    it('gives them to within one slot when a station is unplugged between two', async () => {
+    it('gives them when a station is unplugged between two', async () => {
       const unplugged = await run(
         lab({ faults: [{ kind: 'unplug', station: 'bs1', at_s: 1.02 }] }),
         2,
       );
-      // One of 3 stations in one of 40 slots.
+
       for (const key of ['aligned_pct', 'strongest_pct', 'success_pct'])
-        expect(unplugged.summary[key], key).to.be.closeTo(unplugged.live[key], 0.85).and.below(85);
+        expect(unplugged.summary[key], key).to.equal(unplugged.live[key]).and.be.below(85);
+    });
+
+    it('leaves out a blockage made by hand, as the run did', async () => {
+      const out = scratch();
+      const testbed = await openTestbed(site, { mock: true, slots: 20, out });
+      testbed.mocks.block('bs2', true);
+      const { stations } = await testbed.finished;
+      const again = await replay(join(out, 'recording.jsonl'));
+      expect(again.stations).to.deep.equal(stations);
+      expect([stations.bs1.aligned_pct > 0, stations.bs2.aligned_pct]).to.deep.equal([
+        true,
+        undefined,
+      ]);
     });
 
     it('scores the recorded beams in the recorded world, whatever --site says', async () => {

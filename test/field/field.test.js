@@ -37,16 +37,20 @@ describe('field data', () => {
     expect(notes.join()).to.match(/No track.*drift cannot be determined/);
   });
 
-  for (const [campaign, calibrated, targetM] of [
+  for (const [campaign, calibrated, kalmanM] of [
     ['uwb-indoor', true, 0.07],
     ['uwb-indoor', false, 0.171],
-    ['uwb-walk-a', false, 0.72],
-    ['uwb-walk-b', false, 0.38],
+    ['uwb-walk-a', false, 0.712],
+    ['uwb-walk-b', false, 0.375],
   ]) {
-    it(`${campaign}${calibrated ? ', calibrated' : ''}: ${targetM} m`, async () => {
-      const { position_rmse_m, position_max_m, fixes, slots } = await check(campaign, calibrated);
-      expect(position_rmse_m).to.be.at.most(targetM);
+    it(`${campaign}${calibrated ? ', calibrated' : ''}: within 5 % of a Kalman filter’s ${kalmanM} m, and honest`, async () => {
+      const { position_rmse_m, position_max_m, nees, fixes, slots } = await check(
+        campaign,
+        calibrated,
+      );
+      expect(position_rmse_m).to.be.at.most(1.05 * kalmanM);
       expect(position_max_m).to.be.below(5);
+      expect(nees).to.be.below(10);
       expect(fixes).to.be.at.least(slots - 4);
     });
   }

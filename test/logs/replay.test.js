@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { replay } from '../../src/api/replay.js';
 import { FAULT_KINDS } from '../../src/site/mock-schema.js';
@@ -88,6 +89,31 @@ describe('replay of a recording', () => {
     expect(narrow.unrecorded_beams_pct).to.be.above(70);
     expect(wide).to.include({ tracker: 'cooperative', unrecorded_beams: 0, fixes: wide.slots });
     expect(wide.position_rmse_m).to.be.within(0.03, 0.2);
+  });
+
+  it('gives an earlier adaptive’s recording to today’s whole, and says so', async () => {
+    const lines = gunzipSync(
+      readFileSync(join(ROOT, 'test/released/recordings/adaptive/recording.jsonl.gz')),
+    );
+    const summary = await replay(scratchFile('r.jsonl', lines));
+    expect(summary.notes.join()).to.include('made by an earlier tracker');
+    expect(summary).not.to.have.property('unrecorded_beams');
+
+    const { recording } = (await virtualTestbed(variant('lab'))).runUntil(1).finish();
+    expect((await replay(recording)).notes).to.be.empty;
+  });
+
+  it('knows that mocks without elevation sense azimuth, also in a recording that does not say so', async () => {
+    const site = variant('room', {
+      mock: { elevation: false, set_up: undefined, people: undefined },
+    });
+    const text = readFileSync((await virtualTestbed(site)).runUntil(3).finish().recording, 'utf8');
+    const unsaid = text.replaceAll('"senses":"azimuth",', '').replaceAll(',"senses":"azimuth"', '');
+    expect(unsaid).not.to.equal(text);
+    for (const lines of [unsaid, unsaid.replace('"mock":true', '"mock":false')])
+      expect((await replay(scratchFile('r.jsonl', lines))).position_rmse_m).to.equal(
+        (await replay(scratchFile('r.jsonl', text))).position_rmse_m,
+      );
   });
 
   it('opens the golden version 1 recording, at any speed', async () => {

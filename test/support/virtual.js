@@ -21,7 +21,7 @@ export async function virtualTestbed(given, mocksSite = given) {
   const loop = await liveLoopOf({ ...memoryTransports(lab, clock), site }, tracker);
   const { ports, layout } = loop;
 
-  const scorer = new Scorer(layout, await worldFinderOf(site, lab.world.blocked));
+  const scorer = new Scorer(layout, await worldFinderOf(site));
   const [slots, records, errors] = [[], [], []];
   loop.record$.subscribe((record) => records.push(record));
   loop

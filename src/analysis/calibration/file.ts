@@ -4,6 +4,8 @@ import type { Calibration } from '../../site/calibration.js';
 const EXPLANATION = ` Written by "beamlock calibrate"; give it to run or replay as --calibration.
  measured range = range_scale * true range + range_offset_m
  measured angle = true angle + orientation_error_deg
+ true position = the site's + position_error_m
+ sigmas: the doubt that is left, in place of the site's
  pattern: the gain of beam 1, 2, ... at each true angle`;
 
 export function calibrationText(calibration: Calibration): string {

@@ -1,13 +1,13 @@
 /** One station's range offset and scale. */
 import { Moments } from '../../core/maths/statistics.js';
-import { MIN_SAMPLES, places, type Fit } from './fit.js';
+import { MIN_SAMPLES, places, STRETCHES, type Fit } from './fit.js';
 import { fitLine, spread, type Line, type Point } from './robust.js';
 import type { Sample } from './samples.js';
 
 /** A scale is kept if it leaves at most this share of the error, or is this many sigmas from 1. */
 const SCALE_GAIN = 0.9;
 const SCALE_SIGMAS = 5;
-const STRETCHES = 10;
+
 /** Beyond this the radio is stuck, not mis-scaled. */
 const MAX_SCALE_ERROR = 0.5;
 const MIN_SPAN_M = 1;

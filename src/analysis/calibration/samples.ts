@@ -1,7 +1,8 @@
 /** Each station's measurements beside the truth, thinned so that any length of log fits in memory. */
 import type { Scan } from '../../core/beams/scan.js';
-import type { Layout, Station } from '../../core/layout.js';
+import type { Layout, Station, User } from '../../core/layout.js';
 import { Thinned } from '../../core/maths/collections.js';
+import type { Vec2 } from '../../core/maths/geometry.js';
 import { hasImplausibleRange } from '../../core/observations/observation.js';
 import { Observer } from '../../core/observations/observer.js';
 import type { Moment } from '../../logs/moment.js';
@@ -14,6 +15,8 @@ export interface Sample {
   readonly measured: number;
   readonly truth: number;
   readonly scan?: Scan;
+  /** Where the truth is a position: whose, and where. */
+  readonly place?: { readonly user: User; readonly position: Vec2 };
 }
 
 export class Samples {
@@ -48,6 +51,9 @@ export class Samples {
       if (!own || !observation || !user || !known) continue;
       const truth = truthAt(known, reading.timeS - moment.timeS);
       const { rangeM, aoaRad, driftSigmaM } = observation;
+      const placeFor = (given?: number): Sample['place'] =>
+        given === undefined && truth.position ? { user, position: truth.position } : undefined;
+      const byStation = truth.stations?.get(reading.station);
       const [expectedM, expectedRad] = [
         trueRangeM(own.station, user, truth),
         trueAoaRad(own.station, user, truth),
@@ -57,9 +63,14 @@ export class Samples {
         driftSigmaM === undefined &&
         !hasImplausibleRange({ ...observation, rangeM: Math.abs(rangeM ?? 0) }, this.layout);
       if (rangeM !== undefined && expectedM !== undefined && sound)
-        own.ranges.add({ measured: rangeM, truth: expectedM });
+        own.ranges.add({ measured: rangeM, truth: expectedM, place: placeFor(byStation?.rangeM) });
       if (aoaRad !== undefined && expectedRad !== undefined)
-        own.angles.add({ measured: aoaRad, truth: expectedRad, scan: reading.scan });
+        own.angles.add({
+          measured: aoaRad,
+          truth: expectedRad,
+          scan: reading.scan,
+          place: placeFor(byStation?.aoaRad),
+        });
     }
   }
 }

@@ -60,9 +60,11 @@ export function heldStrongest(
   { held, state }: StationResult,
   strongestBeam?: number,
 ): boolean | undefined {
-  if (!held || (strongestBeam === undefined && state !== 'offline')) return undefined;
+  // One that is offline or held by hand does not listen, and must not raise the figure by that.
+  const isDeaf = state === 'offline' || state === 'manual';
+  if (!held || (strongestBeam === undefined && !isDeaf)) return undefined;
   const pointing = held.at(-1)?.pointing;
-  if (!pointing || state === 'offline') return false;
+  if (!pointing || isDeaf) return false;
   return (
     (pointing.beam ?? codebookOf(station).beamTowards(pointing.angleRad - station.aoaOffsetRad)) ===
     strongestBeam

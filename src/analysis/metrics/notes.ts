@@ -1,5 +1,5 @@
 /** What a summary should say in words: why there is no track, and what was left uncorrected. */
-import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import type { SurveyResult, TrackerDefinition } from '../../core/tracking/tracker.js';
 import type { SlotResult } from '../../loop/result.js';
 import type { Figures } from './summary.js';
 
@@ -12,11 +12,13 @@ export class Notes {
   /** Stations that gave timestamps, and whether their drift was ever determined. */
   private readonly driftKnown = new Map<string, boolean>();
   private users = 0;
+  private survey?: SurveyResult;
   private readonly scans = { all: 0, heard: 0 };
 
   constructor(private readonly tracker: TrackerDefinition) {}
 
-  add({ observations, users }: SlotResult): void {
+  add({ observations, users, survey }: SlotResult): void {
+    this.survey = survey;
     for (const { stations } of users)
       for (const { pilots } of stations) if (pilots > 0) this.scans.all++;
     this.users = users.length;
@@ -39,6 +41,7 @@ export class Notes {
       implausible_ranges,
       position_rmse_m,
     } = figures;
+    const findings = this.survey?.findings ?? [];
     const { all, heard } = this.scans;
     const undetermined = [...this.driftKnown]
       .filter(([, known]) => !known)
@@ -53,12 +56,16 @@ export class Notes {
         `There was no position ${slots * this.users - fixes} times out of ${slots * this.users}; the position figures leave those out.`,
       heard < all / 2 &&
         `${all - heard} of ${all} scans gave no angle: no beam in them was tracking.detect_snr_db above the noise floor. If a user was in view, set array.noise_floor_dbm to what a beam reads with no signal.`,
+      figures.aligned_from === 'truth' &&
+        findings.some(({ kind }) => kind !== 'pose') &&
+        'aligned_pct, pointing loss, deafness and success take each array to be as the site describes it and to stand still, which is in doubt here. strongest_pct does not.',
       unfinished_slots > 0 &&
         `${unfinished_slots} slots ended with steering unacknowledged. Each counts in the latency with its time until then, so the true latency is higher.`,
       undetermined.length > 0 &&
         `Clock drift cannot be determined for ${undetermined.join(', ')}, so nothing was corrected: that takes two exchanges with a known number of counter wraps between them.`,
       implausible_ranges > 0 &&
         `${implausible_ranges} ranges were negative or over tracking.max_range_m, and were not tracked.`,
+      ...findings.map(({ message }) => `${message}.`),
     ].filter((note) => note !== false);
   }
 

@@ -79,7 +79,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   const { run, tracker, calibration, influx, folder } = settings;
   const loop = await liveLoopOf(transports, tracker, calibration);
   const { layout, slotClock } = loop;
-  const findWorld = await worldFinderOf(site, lab?.world.blocked);
+  const findWorld = await worldFinderOf(site);
   const park = (): Promise<unknown> => lastValueFrom(loop.close(), { defaultValue: null });
 
   const events$ = new ReplaySubject<TestbedEvent>(REMEMBERED_EVENTS);
@@ -157,7 +157,10 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
     estimates$: slots$.pipe(mergeMap(estimatesOf)),
     events$: events$.asObservable(),
     mocks: lab && {
-      block: (station, blocked) => lab.block(station, blocked),
+      block(station, blocked) {
+        lab.block(station, blocked);
+        loop.noteBlocked([...lab.world.blocked]);
+      },
       plug: (station, plugged) => lab.plug(station, plugged),
     },
     finished,

@@ -1,4 +1,30 @@
-import { Gaussian } from './gaussian.js';
+import { Gaussian, type LinearMap } from './gaussian.js';
+
+/** Λ += w aᵀ b, and η += w aᵀ value. For a measurement of its own, b is a. */
+export function addInformation(
+  information: Float64Array,
+  vector: Float64Array,
+  a: LinearMap,
+  b: LinearMap,
+  w: number,
+  value: number,
+): void {
+  for (let i = 0; i < a.indices.length; i++) {
+    const index = a.indices[i]!;
+    const weighted = w * a.weights[i]!;
+    vector[index]! += weighted * value;
+    for (let k = 0; k < b.indices.length; k++)
+      information[index * vector.length + b.indices[k]!]! += weighted * b.weights[k]!;
+  }
+}
+
+/** Does all of a piecewise computation at once. */
+export function finish<T>(work: Generator<number, T>): T {
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+}
 
 /**
  * The Gaussian with information matrix Λ and vector η: mean Λ⁻¹ η, covariance Λ⁻¹. `logMass` is ½ ηᵀ Λ⁻¹ η − ½ ln |Λ|,

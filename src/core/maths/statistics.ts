@@ -80,3 +80,6 @@ export function midmean(values: readonly number[]): number {
     (values.length - 2 * cut)
   );
 }
+
+/** The scale of Cauchy's weights, 1 / (1 + (r / cσ)²), at which they are 95 % efficient without outliers. */
+export const CAUCHY_SIGMAS = 2.385;

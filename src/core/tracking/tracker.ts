@@ -51,6 +51,8 @@ export interface SurveyedStation {
 
 /** Something about the stations that the user should know. */
 export interface Finding {
+  /** An error of pose or delay that was learnt, a change of pose, or what no pose explains. */
+  readonly kind: 'pose' | 'knock' | 'fault';
   /** It stays the same while only the message's figures change. */
   readonly key: string;
   readonly station?: string;

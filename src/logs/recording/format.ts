@@ -46,6 +46,7 @@ function isWhole(entry: Partial<Record<string, unknown>>): boolean {
     );
   }
   if (entry.slot !== undefined) return [entry.slot, entry.due, entry.missed].every(Number.isFinite);
+  if (Array.isArray(entry.blocked)) return entry.blocked.every((id) => typeof id === 'string');
   if (entry.fuse !== undefined) return typeof entry.cut === 'boolean';
   return Number.isFinite(entry.time_s) && commandSchema.safeParse(entry.command).success;
 }

@@ -33,7 +33,7 @@ export interface RecordedSlot {
   /** By station, then user. */
   readonly answers: Map<string, Map<string, Answers>>;
   readonly truth: Map<string, Truth>;
-  readonly offline: Set<string>;
+
   links: readonly LinkHealth[];
   timing: SlotTiming;
   /** From its due time to its fusion; absent until then. */
@@ -73,6 +73,8 @@ export class Playback {
       if (current?.slot !== entry.fuse) return this.end();
       current.lagS = entry.t - current.originS - current.timeS;
       current.timing = { ...current.timing, cut: entry.cut };
+    } else if ('blocked' in entry) {
+      this.deviceState.block(entry.blocked);
     } else if (this.commands.length < MAX_INTERLUDE) {
       this.commands.push({ command: entry.command, timeS: entry.time_s });
     }
@@ -86,7 +88,6 @@ export class Playback {
     if (current?.lagS === undefined) return undefined;
     current.links = deviceState.links();
     for (const station of layout.stations) {
-      if (!deviceState.online(station)) current.offline.add(station.id);
       for (const user of layout.users)
         answersOf(current, station.id, user.id).pointing = deviceState.pointing(station, user);
     }
@@ -105,7 +106,7 @@ export class Playback {
       interlude: this.deviceState.takeInterlude({ slot, dueS: due, missed }, timeS),
       answers: new Map(),
       truth: new Map(),
-      offline: new Set(),
+
       links: [],
       timing: { missed, cut: false, jitterS: t - due },
     };

@@ -65,7 +65,7 @@ export class RecordedStations implements Stations {
   }
 
   online(station: Station): boolean {
-    return !this.recorded.offline.has(station.id);
+    return this.recorded.interlude.online.has(station.id);
   }
 
   *measure(work: Observable<unknown>[]): Steps<Lag> {

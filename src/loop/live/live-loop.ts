@@ -121,6 +121,12 @@ export class LiveLoop implements SlotContext {
     if (!this.inSlot) this.applyCommands();
   }
 
+  /** Records which mock stations are blocked by hand, so that a replay is scored in the same world. */
+  noteBlocked(blocked: readonly string[]): void {
+    this.mark({ t: microseconds(this.slotClock.clock.nowS()), blocked });
+    this.deviceState.block(blocked);
+  }
+
   portOf(role: Role, station?: Station): Port | undefined {
     return this.byRole.get(role + (station?.id ?? ''));
   }

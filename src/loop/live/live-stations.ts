@@ -90,7 +90,7 @@ export class LiveStations implements Stations {
   }
 
   online(station: Station): boolean {
-    return this.loop.deviceState.online(station);
+    return this.interlude.online.has(station.id);
   }
 
   *measure(work: Observable<unknown>[]): Steps<Lag> {

@@ -26,6 +26,8 @@ interface Pair {
 }
 
 export class World {
+  /** Stations blocked by hand, besides the site's script. */
+  blocked = new Set<string>();
   readonly site: Site;
   private readonly users: ReadonlyMap<string, User>;
   private readonly pathDigests: readonly string[];
@@ -34,11 +36,9 @@ export class World {
   private readonly pairs = new Map<string, Map<string, Pair>>();
   private readonly crystals = new Map<string, Crystal>();
 
-  /** `blocked` holds the stations blocked by hand, besides the site's script. */
   constructor(
     scenario: Scenario,
     readonly seed: string,
-    readonly blocked = new Set<string>(),
   ) {
     const { site, layout } = scenario;
     const room = new Room(site.mock, areaInView(layout), seed);

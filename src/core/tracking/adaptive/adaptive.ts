@@ -36,6 +36,7 @@ class AdaptiveTracker implements Tracker {
   /** The sensors whose measurements have lately gone into the track, and when. */
   private readonly usedS = new Map<Sensor, number>();
 
+  /** Whether any station hears the user elsewhere than the track has them. */
   private disputed = false;
 
   constructor(
@@ -85,7 +86,7 @@ class AdaptiveTracker implements Tracker {
     this.shared.survey.work();
 
     const aims = new Map<string, StationAim>();
-    const anglesRad = new Map<string, number>();
+
     for (const [id, lock] of this.locks) {
       const observation = observations.findLast((each) => each.station === id && this.isFind(each));
 
@@ -93,19 +94,17 @@ class AdaptiveTracker implements Tracker {
       const aim = lock.update(timeS, this.track.bearing(lock.sensor, timeS), observation);
       if (aim) aims.set(id, { aoaRad: aim.aoaRad, rateRadS: aim.rateRadS });
     }
-    for (const { sensor, value } of measurements)
-      if (sensor.kind === 'angle') anglesRad.set(sensor.station.id, value);
     this.disputed = [...this.locks.values()].some((lock) => lock.disputes);
     for (const [sensor, usedS] of this.usedS)
       if (!position || timeS - usedS > HELD_S) this.usedS.delete(sensor);
     for (const { sensor, dimmed } of measurements)
-      if (!dimmed && stations.includes(sensor.station.id) && position)
-        this.usedS.set(sensor, timeS);
+      if (!dimmed && stations.includes(sensor.station.id)) this.usedS.set(sensor, timeS);
+    if (position) return { position, velocity, covariance, stations, aims };
 
     // Without a position, each station can still follow its own angle.
-    return position
-      ? { position, velocity, covariance, stations, aims }
-      : { stations: [...anglesRad.keys()], anglesRad, aims };
+    const angles = measurements.filter(({ sensor }) => sensor.kind === 'angle');
+    const anglesRad = new Map(angles.map(({ sensor, value }) => [sensor.station.id, value]));
+    return { stations: [...anglesRad.keys()], anglesRad, aims };
   }
 
   private needOf(lock: Lock, timeS: number): Need {

@@ -122,6 +122,3 @@ const LEAST_DETOUR_M = 0.3;
 export function isDetour({ kind }: Sensor, residual: number, variance: number): boolean {
   return kind === 'range' && residual > Math.max(LEAST_DETOUR_M, 4 * Math.sqrt(variance));
 }
-
-/** Nobody is taken to stand in a line of sight for longer than this. */
-export const REFLECTION_S = 10;

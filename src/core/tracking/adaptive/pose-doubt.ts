@@ -58,7 +58,7 @@ export class PoseDoubt {
     const covariance = inverse(
       parts.reduce(
         (total, { predicted }, i) => plusOuter(total, predicted.gradient, weights[i] ?? 0),
-        scaledIdentity(MAX_SIGMA_M ** -2),
+        scaledIdentity((10 * MAX_SIGMA_M) ** -2),
       ),
     );
     const rows = parts.map(({ sensor, predicted }) => errorRow(sensor, predicted));
@@ -98,13 +98,16 @@ export class PoseDoubt {
   }
 
   /** How the user and each wander must move when the stations' errors change, for the same predictions. */
-  stepsTo({ errors }: Poses): { step: Vec2; wanderSteps: Map<Sensor, number> } {
+  stepsTo(
+    { errors }: Poses,
+    isFollowed: (sensor: Sensor) => boolean,
+  ): { step: Vec2; wanderSteps: Map<Sensor, number> } {
     const change = errors.mean.map((value, i) => value - (this.poses.errors.mean[i] ?? 0));
     const step = { x: -applyMap(this.gain[0], change), y: -applyMap(this.gain[1], change) };
     const wanderSteps = new Map<Sensor, number>();
     for (const { sensor, predicted, variance } of this.parts) {
-      // One that had no say was not being followed, so it is left to take the new prediction.
-      if (variance < Infinity)
+      // One that was not being followed is left to take the new prediction.
+      if (variance < Infinity && isFollowed(sensor))
         wanderSteps.set(
           sensor,
           -applyMap(errorRow(sensor, predicted), change) - dot(predicted.gradient, step),

@@ -1,87 +1,51 @@
-/** One user's track: begun, updated, and begun again or lost. */
+/** One user's track: feeds the filter, and keeps it in step with the survey. */
 import type { User } from '../../layout.js';
-import { entryOf, maxBy } from '../../maths/collections.js';
-import { advance, distance, dot } from '../../maths/geometry.js';
+import { advance, dot, type Vec2 } from '../../maths/geometry.js';
 import { ellipse, plus, quadratic, scaledIdentity } from '../../maths/symmetric.js';
 import type { Estimate, StationAim } from '../tracker.js';
-import { Filter, type Weighed } from './filter.js';
-import {
-  consensus,
-  firstFix,
-  fit,
-  MAX_SIGMA_M,
-  ownFix,
-  type Clue,
-  type Fix,
-  type Predictor,
-} from './fix.js';
-import {
-  isDetour,
-  predict,
-  REFLECTION_S,
-  residualOf,
-  type Measurement,
-  type Sensor,
-} from './model.js';
+import { Filter, type Linear, type Weighed } from './filter.js';
+import { consensus, firstFix, fit, MAX_SIGMA_M, ownFix, type Fix, type Predictor } from './fix.js';
+import { isDetour, predict, residualOf, type Measurement, type Sensor } from './model.js';
 import { PoseDoubt, poseVariance, type Poses } from './pose-doubt.js';
-import { Repeats } from './repeats.js';
 import type { Sensors } from './sensors.js';
-import { MIN_SENSORS, SnapshotMaker } from './survey/snapshot.js';
+import { Sources, type MeasuredClue } from './sources.js';
+import { Starter } from './starter.js';
+import { SnapshotMaker } from './survey/snapshot.js';
 import type { Survey } from './survey/survey.js';
 
-/** A first fix may join measurements of different times; the user is taken to move this fast. */
-const UNKNOWN_SPEED_M_S = 1;
 /** Beyond this spread of the prediction, the model is not linear enough about it. */
 const LINEAR_M = 0.2;
 /** The chance of an outlier: after a good measurement, and after an outlier or on a dimmed path. */
 const [RARE, LIKELY] = [0.01, 0.5];
 /** The scale of an outlier's error, in metres and radians. */
 const OUTLIER_SCALE = { range: 1, angle: 0.1 };
-/** Most sensors must refuse a track for this long before it gives way to a place that more of them agree on. */
-const REFUSAL_S = 0.25;
-/** A track that nothing supports waits for as long as the user would need to get there, up to a limit. */
-const FASTEST_M_S = 3;
-const LONGEST_WAIT_S = 0.8;
-/** Sensors that have disagreed for this long are not waited for any more. */
-const DISAGREEMENT_S = 1;
 
 /** Where a station will sense the user. */
 export interface Bearing extends StationAim {
   readonly sigmaRad: number;
 }
 
-/** What a track keeps of one sensor. */
-interface Source {
-  readonly repeats: Repeats;
-  latest: Measurement;
-  /** Since when it has given only outliers. */
-  refusingS?: number;
-  /** Whether the last was a range that is too long, or the angle that came with one. */
-  reflected?: boolean;
-}
-
-type MeasuredClue = Clue & { readonly measurement: Measurement };
-
 export class Track {
-  private readonly sources = new Map<Sensor, Source>();
+  private readonly sources: Sources;
+  private readonly starter: Starter;
   private readonly snapshots: SnapshotMaker;
   private readonly predictor: Predictor;
   private filter?: Filter;
+  /** Those that the filter's state refers to. */
   private poses: Poses;
   private doubt?: PoseDoubt;
-  /** When a measurement was last accepted, and since when measurements have given no track. */
-  private heardS = -Infinity;
-  private unplacedS?: number;
 
   constructor(
-    private readonly user: User,
+    user: User,
     private readonly sensors: Sensors,
     private readonly survey: Survey,
     private readonly coastS: number,
   ) {
     this.poses = survey.poses;
-    this.snapshots = new SnapshotMaker(user);
     this.predictor = (sensor, point) => predict(sensor, user, point, this.poses.errors.mean);
+    this.sources = new Sources(sensors, survey);
+    this.starter = new Starter(this.sources, this.predictor, coastS);
+    this.snapshots = new SnapshotMaker(user);
   }
 
   /** Changes nothing. Undefined without a track, or for a sensor that the model does not describe. */
@@ -108,7 +72,7 @@ export class Track {
     measurements: readonly Measurement[],
     timeS: number,
   ): ((sensor: Sensor) => Bearing) | undefined {
-    const clues = measurements.map((measurement) => this.clue(measurement, timeS));
+    const clues = measurements.map((measurement) => this.sources.clue(measurement, timeS));
     const prior = this.filter?.placeAt(timeS);
     const place = prior
       ? fit(this.predictor, prior, clues, ownFix(clues) ?? prior.position)
@@ -124,217 +88,130 @@ export class Track {
   }
 
   update(timeS: number, given: readonly Measurement[]): Estimate {
-    const all = given.map((measurement) => this.remember(measurement));
-    const measurements = all.filter(({ sensor }) => this.survey.trusts(sensor));
+    const { starter, survey } = this;
+    const measurements = given.map((measurement) => this.sources.remember(measurement));
     this.followSurvey();
     this.filter?.predict(timeS);
 
-    let used = this.filter ? this.fuse(this.filter, measurements) : [];
-    const fix = this.betterFix(timeS);
+    let used = this.filter
+      ? this.fuse(
+          this.filter,
+          measurements.filter(({ sensor }) => survey.trusts(sensor)),
+        )
+      : [];
+    const fix = this.filter ? starter.rival(timeS) : starter.first(timeS);
     if (fix) used = this.begin(timeS, fix);
-    if (used.length > 0) this.heardS = timeS;
 
-    const place = timeS - this.heardS > this.coastS ? undefined : this.filter?.placeAt(timeS);
-    if (!this.filter || !place || !(ellipse(place.covariance).major < MAX_SIGMA_M)) {
+    const { filter } = this;
+    if (!filter) return { stations: [] };
+    const { position, covariance } = filter.placeAt(timeS);
+    if (used.length > 0) starter.noteAccepted(timeS, position);
+    if (timeS - starter.heardS > this.coastS || !(ellipse(covariance).major < MAX_SIGMA_M)) {
       this.filter = undefined;
-      this.unplacedS = all.length > 0 ? (this.unplacedS ?? timeS) : this.unplacedS;
       return { stations: [] };
     }
-    this.unplacedS = undefined;
-    const snapshot = this.snapshots.add(timeS, all, this.filter);
-    if (snapshot) this.survey.add(snapshot);
+
+    const snapshot = this.snapshots.add(timeS, measurements, filter);
+    if (snapshot) survey.add(snapshot);
     return {
-      position: place.position,
-      velocity: this.filter.velocity,
-      covariance: plus(place.covariance, this.poseDoubt(this.filter).position),
+      position,
+      velocity: filter.velocity,
+      covariance: plus(covariance, this.poseDoubt(filter).position),
       stations: [...new Set(used.map(({ sensor }) => sensor.station.id))],
     };
   }
 
-  private remember(measurement: Measurement): Measurement {
-    const source = entryOf(this.sources, measurement.sensor, (): Source => ({
-      repeats: new Repeats(),
-      latest: measurement,
-    }));
-    source.latest = measurement;
-    source.reflected = false;
-    return source.repeats.weigh(measurement);
-  }
-
   /** Returns the measurements that were accepted. */
   private fuse(filter: Filter, given: readonly Measurement[]): Measurement[] {
-    const { timeS, velocity } = filter;
+    const { timeS } = filter;
     const doubt = this.poseDoubt(filter);
     const prior = filter.placeAt(timeS);
-    let about = prior.position;
-    let measurements = given.filter((each) =>
-      filter.admit(each.sensor, this.survey.wanderOf(each) + doubt.of(each.sensor)),
-    );
-    for (const measurement of measurements) {
-      const { sensor, value, variance } = this.clue(measurement, timeS);
+    const clues = given
+      .filter((each) =>
+        filter.admit(each.sensor, this.survey.wanderOf(each) + doubt.of(each.sensor)),
+      )
+      .map((measurement) => this.sources.clue(measurement, timeS));
+    for (const { sensor, value, variance } of clues) {
       if (sensor.kind !== 'range') continue;
       const { value: predicted, gradient } = this.predictor(sensor, prior.position);
-      const reflected = isDetour(
-        sensor,
-        value - predicted,
-        variance + quadratic(prior.covariance, gradient),
-      );
-      for (const each of Object.values(this.sensors.of(sensor.station))) {
-        const source = this.sources.get(each);
-        if (source) source.reflected = reflected;
-      }
-    }
-    if (measurements.length > 1 && ellipse(prior.covariance).major > LINEAR_M) {
-      const clues = measurements.map((measurement) => this.clue(measurement, timeS));
-      const agreed = consensus(this.predictor, prior, clues, ownFix(clues));
-      about = agreed.position;
-      measurements = [...new Set([...agreed.used, ...clues])].map(({ measurement }) => measurement);
+      if (isDetour(sensor, value - predicted, variance + quadratic(prior.covariance, gradient)))
+        this.sources.markReflected(sensor);
     }
 
-    const verdicts = filter.update(
-      measurements.map(({ sensor, value, variance, dimmed, timeS: madeS }) => {
-        const { reflected, refusingS } = this.sources.get(sensor) as Source;
-        const ageS = timeS - madeS;
-        const then = advance(about, velocity, -ageS);
-        const { value: predicted, gradient } = this.predictor(sensor, then);
-        return {
-          sensor,
-          value: residualOf(sensor, value, predicted) + dot(gradient, then),
-          gradient,
-          ageS,
-          variance,
-          outlierChance:
-            reflected && sensor.kind === 'angle'
-              ? 1
-              : dimmed || refusingS !== undefined
-                ? LIKELY
-                : RARE,
-          outlierScale: OUTLIER_SCALE[sensor.kind],
-        };
-      }),
+    const isWide = clues.length > 1 && ellipse(prior.covariance).major > LINEAR_M;
+    const agreed = isWide ? consensus(this.predictor, prior, clues, ownFix(clues)) : undefined;
+    const measurements = (agreed ? [...new Set([...agreed.used, ...clues])] : clues).map(
+      ({ measurement }) => measurement,
     );
+    const weighed = filter.update(
+      measurements.map((each) => this.linearise(each, filter, (agreed ?? prior).position)),
+    );
+
     return measurements.filter((measurement, i) => {
-      const [source, verdict] = [
-        this.sources.get(measurement.sensor) as Source,
-        verdicts[i] as Weighed,
-      ];
-      if (!measurement.dimmed && !source.repeats.repeated) this.sensors.learn(measurement, verdict);
-      source.refusingS = verdict.inlier > 0.5 ? undefined : (source.refusingS ?? timeS);
+      const source = this.sources.of(measurement);
+      const result = weighed[i] as Weighed;
+      if (!measurement.dimmed && !source.repeats.repeated) this.sensors.learn(measurement, result);
+      source.refusingS = result.inlier > 0.5 ? undefined : (source.refusingS ?? timeS);
       return source.refusingS === undefined;
     });
   }
 
-  /** Where to begin a track: if there is none, or if more sensors agree on another place than on its own. */
-  private betterFix(timeS: number): Fix<MeasuredClue> | undefined {
-    const recent = this.recent(timeS);
-    if (this.filter)
-      return this.rivalFix(
-        this.filter,
-        recent.filter(({ latest }) => !latest.dimmed),
-      );
-    const clues = recent.map(({ latest }) => this.clue(latest, timeS));
-    const fix = firstFix(this.predictor, clues);
-    if (fix ?? timeS - (this.unplacedS ?? timeS) < DISAGREEMENT_S) return fix;
-
-    // Any part that agrees with itself gives a track, and against that the survey can name the rest.
-    const parts = [
-      ...['angle', 'range'].map((kind) => clues.filter(({ sensor }) => sensor.kind === kind)),
-      ...clues.map(({ sensor: { station } }) =>
-        clues.filter(({ sensor }) => sensor.station === station),
-      ),
-    ];
-    return maxBy(
-      parts.flatMap((part) => firstFix(this.predictor, part) ?? []),
-      ({ used }) => used.length,
-    );
-  }
-
-  /** Reflections off one wall agree with each other, so a place that only they give must be slow to win. */
-  private rivalFix(filter: Filter, recent: readonly Source[]): Fix<MeasuredClue> | undefined {
-    const { timeS } = filter;
-    const silentS = timeS - this.heardS;
-    const isHeld = silentS < REFUSAL_S;
-    const refusing = recent.filter(
-      ({ refusingS = timeS, reflected }) =>
-        timeS - refusingS >= (reflected && isHeld ? REFLECTION_S : REFUSAL_S),
-    ).length;
-    if (refusing === 0 || refusing < recent.length / 2) return undefined;
-
-    const fix = firstFix(
-      this.predictor,
-      recent.map(({ latest }) => this.clue(latest, timeS)),
-    );
-    if (!fix || fix.used.length <= recent.length - refusing) return undefined;
-    const walkS = distance(fix.position, filter.positionAt(timeS)) / FASTEST_M_S;
-    const wins = isHeld
-      ? fix.used.length >= MIN_SENSORS
-      : silentS >= Math.min(walkS, LONGEST_WAIT_S);
-    return wins ? fix : undefined;
+  private linearise(measurement: Measurement, filter: Filter, about: Vec2): Linear {
+    const { sensor, value, variance, dimmed } = measurement;
+    const { reflected, refusingS } = this.sources.of(measurement);
+    const ageS = filter.timeS - measurement.timeS;
+    const then = ageS === 0 ? about : advance(about, filter.velocity, -ageS);
+    const { value: predicted, gradient } = this.predictor(sensor, then);
+    const chance = dimmed || refusingS !== undefined ? LIKELY : RARE;
+    return {
+      sensor,
+      value: residualOf(sensor, value, predicted) + dot(gradient, then),
+      gradient,
+      ageS,
+      variance,
+      outlierChance: reflected && sensor.kind === 'angle' ? 1 : chance,
+      outlierScale: OUTLIER_SCALE[sensor.kind],
+    };
   }
 
   private begin(timeS: number, { position, covariance, used }: Fix<MeasuredClue>): Measurement[] {
-    // The fix only says where to linearise. Its measurements are then fused like any others.
+    // The fix only says where to linearise, so it starts wide. Its measurements are then fused like any others.
     this.filter = new Filter(timeS, {
       position,
-      covariance: plus(scaledIdentity(LINEAR_M ** 2), covariance, 25),
+      covariance: plus(scaledIdentity(LINEAR_M ** 2), covariance, 5 ** 2),
     });
     this.doubt = undefined;
     this.snapshots.reset();
-    for (const source of this.sources.values()) source.refusingS = undefined;
+    for (const source of this.sources.all.values())
+      [source.refusingS, source.reflected] = [undefined, false];
     return this.fuse(
       this.filter,
       used.map(({ measurement }) => measurement),
     );
   }
 
-  /** The trusted sensors that have spoken since about when the track last accepted one. */
-  private recent(timeS: number): Source[] {
-    return [...this.sources.values()].filter(
-      ({ latest }) =>
-        latest.timeS > this.heardS - REFUSAL_S &&
-        timeS - latest.timeS < this.coastS &&
-        this.survey.trusts(latest.sensor),
-    );
-  }
-
-  private clue(measurement: Measurement, timeS: number): MeasuredClue {
-    const { sensor, value } = measurement;
-    const range = this.sources.get(this.sensors.of(sensor.station).range)?.latest.value;
-    const perMetre = sensor.kind === 'range' ? 1 : 1 / Math.max(1, range ?? 3);
-    const moved = UNKNOWN_SPEED_M_S * (timeS - measurement.timeS) * perMetre;
-    const pose = poseVariance(this.poses.errors, sensor, {
-      value,
-      gradient: { x: perMetre * Math.SQRT1_2, y: perMetre * Math.SQRT1_2 },
-      own: 1,
-    });
-    return {
-      sensor,
-      value,
-      measurement,
-      variance: measurement.variance + this.survey.wanderOf(measurement) + pose + moved ** 2,
-    };
-  }
-
   /** It is worked out anew when the survey changes, a sensor joins, or some time has passed. */
   private poseDoubt(filter: Filter): PoseDoubt {
     const { timeS } = filter;
-    if (this.doubt?.holds(timeS, this.sources.size)) return this.doubt;
-    const sensors = [...this.sources].map(([sensor, { latest, refusingS }]) => ({
+    if (this.doubt?.holds(timeS, this.sources.all.size)) return this.doubt;
+    const position = filter.positionAt(timeS);
+    const parts = [...this.sources.all].map(([sensor, { latest }]) => ({
       sensor,
-      predicted: this.predictor(sensor, filter.positionAt(timeS)),
-      variance:
-        refusingS === undefined && timeS - latest.timeS < this.coastS && this.survey.trusts(sensor)
-          ? latest.variance + this.survey.wanderOf(latest)
-          : Infinity,
+      predicted: this.predictor(sensor, position),
+      variance: this.survey.trusts(sensor)
+        ? latest.variance + this.survey.wanderOf(latest)
+        : Infinity,
     }));
-    return (this.doubt = new PoseDoubt(this.poses, sensors, timeS));
+    return (this.doubt = new PoseDoubt(this.poses, parts, timeS));
   }
 
   private followSurvey(): void {
     const { poses } = this.survey;
     if (poses === this.poses) return;
     if (this.filter) {
-      const { step, wanderSteps } = this.poseDoubt(this.filter).stepsTo(poses);
+      const isFollowed = (sensor: Sensor): boolean =>
+        this.sources.all.get(sensor)?.refusingS === undefined;
+      const { step, wanderSteps } = this.poseDoubt(this.filter).stepsTo(poses, isFollowed);
       this.filter.shift(step, wanderSteps);
     }
     [this.poses, this.doubt] = [poses, undefined];

@@ -7,34 +7,18 @@
  * H and h being the gradients by δ and by the position. Whatever the snapshots cannot tell, such as where
  * the whole site stands, gets no information and stays at the prior δ₀.
  */
-import { fromInformation } from '../../../maths/cholesky.js';
-import { entryOf } from '../../../maths/collections.js';
+import { addInformation, fromInformation } from '../../../maths/cholesky.js';
 import { applyMap, Gaussian } from '../../../maths/gaussian.js';
-import { advance, clamp, dot, radians } from '../../../maths/geometry.js';
-import { inverse, plusOuter, quadratic, scaledIdentity, times } from '../../../maths/symmetric.js';
+import { dot, radians } from '../../../maths/geometry.js';
+import { CAUCHY_SIGMAS } from '../../../maths/statistics.js';
+import { inverse, plusOuter, scaledIdentity, times } from '../../../maths/symmetric.js';
 import { MAX_SIGMA_M } from '../fix.js';
-import {
-  errorRow,
-  ERRORS_PER_STATION,
-  isDetour,
-  predict,
-  residualOf,
-  WANDER_S,
-  type Predicted,
-  type Sensor,
-  type WanderKind,
-} from '../model.js';
-import { poseVariance, type Poses } from '../pose-doubt.js';
-import { MIN_SENSORS, type Sighting, type Snapshot } from './snapshot.js';
+import { errorRow, ERRORS_PER_STATION, WANDER_S, type Sensor, type WanderKind } from '../model.js';
+import type { Poses } from '../pose-doubt.js';
+import { judge, type Judged } from './judge.js';
+import { MIN_SENSORS, type Snapshot } from './snapshot.js';
+import { WanderFit } from './wander-fit.js';
 
-/** A sighting this many standard deviations out has no weight (Tukey's biweight). */
-const OUTLIER_SIGMAS = 4.685;
-const CAUCHY_SIGMAS = 2.385;
-/** The usual wander counts as this many residuals, and no residual counts for more than this many variances. */
-const PRIOR_RESIDUALS = 3;
-const MAX_SURPRISE = 6;
-/** How far the variance of wander can be from the usual. */
-const WANDER_SCALES = [0.1, 1e4] as const;
 /** Stands in for a sigma of 0. */
 const EXACT = 1e-9;
 /**
@@ -68,75 +52,6 @@ export function unadjusted({ mean, sigma }: Prior): Adjustment {
   };
 }
 
-export interface Judged {
-  readonly sighting: Sighting;
-  readonly predicted: Predicted;
-  readonly residual: number;
-  /** The variance of the sighting's error, with that of its station. */
-  readonly variance: number;
-  /** From 1 down to 0 for an outlier. */
-  readonly weight: number;
-  /** The share of its error that the position could not absorb. */
-  readonly redundancy: number;
-  /** The residual squared, in its own variances. */
-  readonly surprise: number;
-}
-
-/** Moves a snapshot to where its sightings agree best, and judges each. Untrusted ones have no say. */
-export function judge(
-  snapshot: Snapshot,
-  adjustment: Adjustment,
-  trusts: (sensor: Sensor) => boolean,
-): Judged[] {
-  const { fitted: errors, wanderScales } = adjustment;
-  const unweighted = snapshot.sightings.map((sighting) => {
-    const { sensor } = sighting;
-    const predicted = predict(sensor, snapshot.user, snapshot.position, errors.mean);
-    const residual = residualOf(sensor, sighting.value, predicted.value);
-    const variance =
-      sighting.variance +
-      wanderScales[sighting.wander] * sighting.wanderUnit ** 2 +
-      poseVariance(errors, sensor, predicted);
-    return { sighting, sensor, predicted, residual, variance };
-  });
-  const reflected = unweighted.filter(
-    ({ sensor, residual, variance }) => trusts(sensor) && isDetour(sensor, residual, variance),
-  );
-
-  let information = scaledIdentity(MAX_SIGMA_M ** -2);
-  let score = { x: 0, y: 0 };
-  const linear = unweighted.map(({ sighting, sensor, predicted, residual, variance }) => {
-    const counts =
-      trusts(sensor) && !reflected.some((other) => other.sensor.station === sensor.station);
-    const weight = counts
-      ? Math.max(0, 1 - residual ** 2 / (OUTLIER_SIGMAS ** 2 * variance)) ** 2
-      : 0;
-    information = plusOuter(information, predicted.gradient, weight / variance);
-    score = advance(score, predicted.gradient, (weight * residual) / variance);
-    return { sighting, predicted, residual, variance, weight };
-  });
-
-  const covariance = inverse(information);
-  const step = times(covariance, score);
-  snapshot.position = advance(snapshot.position, step, 1);
-  return linear.map(({ sighting, predicted, residual: before, variance, weight }) => {
-    const residual = before - dot(predicted.gradient, step);
-    const redundancy = Math.max(
-      1e-3,
-      1 - (weight * quadratic(covariance, predicted.gradient)) / variance,
-    );
-    return {
-      sighting,
-      predicted,
-      residual,
-      variance,
-      weight,
-      redundancy,
-      surprise: residual ** 2 / (redundancy * variance),
-    };
-  });
-}
-
 /** Yields the work done, in multiplications, so that it can be spread over many slots. */
 export function* adjust(
   snapshots: readonly Snapshot[],
@@ -165,12 +80,9 @@ export function* adjust(
   if (logMass - slight.logMass > DECISIVE)
     return { errors: fitted, expected: fitted, fitted, wanderScales };
 
-  return {
-    errors: about(prior.mean, fitted),
-    expected: about(prior.mean, slight.gaussian),
-    fitted,
-    wanderScales,
-  };
+  // No error at all has a logMass of 0.
+  const expected = slight.logMass > 0 ? about(prior.mean, slight.gaussian) : new Gaussian(size);
+  return { errors: about(prior.mean, fitted), expected, fitted, wanderScales };
 }
 
 /** Where the site stands as stated, what a fit would have changed is part of the doubt about it. */
@@ -238,41 +150,7 @@ function accumulate(
     const towards = times(covariance, a.gradient);
     for (const b of parts) {
       const w = (a === b ? a.w : 0) - a.w * b.w * dot(towards, b.gradient);
-      for (let i = 0; i < a.row.indices.length; i++) {
-        const index = a.row.indices[i]!;
-        const weighted = w * a.row.weights[i]!;
-        vector[index]! += weighted * b.value;
-        for (let k = 0; k < b.row.indices.length; k++)
-          information[index * vector.length + b.row.indices[k]!]! += weighted * b.row.weights[k]!;
-      }
+      addInformation(information, vector, a.row, b.row, w, b.value);
     }
-  }
-}
-
-/**
- * A step of Fisher scoring for the variance of each kind of wander. It is pooled over the stations: those
- * that disagree steadily cannot tell which is right, and weighting by agreement would lock on to a few.
- */
-class WanderFit {
-  private readonly sums = new Map<WanderKind, { score: number; information: number }>();
-
-  constructor(private readonly last: Adjustment['wanderScales']) {}
-
-  add({ sighting, variance, redundancy, surprise }: Judged): void {
-    const sums = entryOf(this.sums, sighting.wander, () => ({ score: 0, information: 0 }));
-    const share = (this.last[sighting.wander] * sighting.wanderUnit ** 2) / variance;
-    sums.score += redundancy * share * (Math.min(MAX_SURPRISE, surprise) - 1);
-    sums.information += redundancy * share * share;
-  }
-
-  scales(): Adjustment['wanderScales'] {
-    const scales = { ...this.last };
-    for (const [kind, { score, information }] of this.sums) {
-      const step =
-        (score + PRIOR_RESIDUALS * (1 / scales[kind] - 1)) /
-        (information + PRIOR_RESIDUALS * Math.max(1, 1 / scales[kind]));
-      scales[kind] = clamp(scales[kind] * clamp(1 + step, 0.5, 4), ...WANDER_SCALES);
-    }
-    return scales;
   }
 }

@@ -4,7 +4,6 @@ import { degrees, radians } from '../../../maths/geometry.js';
 import type { Finding, Learnt, SurveyedStation, SurveyResult } from '../../tracker.js';
 import { DELAY, DX, DY, ERRORS_PER_STATION, TURN, type Sensor, type WanderKind } from '../model.js';
 import type { Adjustment, Prior } from './adjust.js';
-import { MAX_RELEARNT } from './survey.js';
 import type { Watch } from './watch.js';
 
 /** An error is told once it is this many standard deviations, and large enough to matter. */
@@ -18,27 +17,25 @@ const LONG_SPELL = 15;
 const TOO_MUCH_WANDER: Record<WanderKind, number> = { range: 10, scan: 35, reported: 8 };
 
 const DISCORD: Finding = {
+  kind: 'fault',
   key: 'all',
   message:
     "the stations disagree beyond what their poses explain, and no one of them stands out; compare observations.csv with the site's positions, heights, beams and ticks",
 };
-
-export interface Knock {
-  readonly timeS: number;
-}
 
 interface SurveyState {
   readonly layout: Layout;
   readonly prior: Prior;
   readonly adjustment: Adjustment;
   readonly watches: ReadonlyMap<Sensor, Watch>;
-  readonly knocks: ReadonlyMap<Station, Knock>;
+  /** When each was last knocked. */
+  readonly knocksS: ReadonlyMap<Station, number>;
   /** Whether most sensors keep disagreeing, however often the survey begins again. */
   readonly isDiscordant: boolean;
 }
 
 export function describeSurvey(state: SurveyState): SurveyResult {
-  const { layout, adjustment, watches, knocks } = state;
+  const { layout, adjustment, watches, knocksS } = state;
   const faults = [...watches].flatMap(([sensor, watch]) => {
     const message = faultOf(sensor, watch);
     return message
@@ -65,6 +62,7 @@ export function describeSurvey(state: SurveyState): SurveyResult {
 
   const stations = new Map<string, SurveyedStation>();
   const findings: Finding[] = faults.map(({ key, station, message }) => ({
+    kind: 'fault',
     key,
     station,
     message,
@@ -74,7 +72,7 @@ export function describeSurvey(state: SurveyState): SurveyResult {
     if (faults.some(({ sensor }) => sensor.station === station)) return;
     const surveyed = surveyedAt(ERRORS_PER_STATION * i, state);
     stations.set(station.id, surveyed);
-    findings.push(...poseFindings(station.id, surveyed, knocks.get(station)));
+    findings.push(...poseFindings(station.id, surveyed, knocksS.get(station)));
   });
   return { stations, findings };
 }
@@ -106,18 +104,23 @@ function surveyedAt(
   };
 }
 
-function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock): Finding[] {
+function poseFindings(station: string, surveyed: SurveyedStation, knockS?: number): Finding[] {
   const { positionErrorM: moved, orientationErrorRad: turn, rangeOffsetM: delay } = surveyed;
   const findings: Finding[] = [];
   const tell = (what: string, message: string): number =>
-    findings.push({ key: `${station} ${what} ${knock?.timeS ?? ''}`, station, message });
+    findings.push({
+      kind: what === 'knock' ? what : 'pose',
+      key: `${station} ${what} ${knockS ?? ''}`,
+      station,
+      message,
+    });
   const stands = (size: number, sigma: number, least: number): boolean =>
     Math.abs(size) > Math.max(least, SIGMAS * sigma);
 
-  if (knock)
+  if (knockS !== undefined)
     tell(
       'knock',
-      `${station} seems to have been knocked at ${knock.timeS.toFixed(1)} s, so its pose was learnt again`,
+      `${station} seems to have been knocked at ${knockS.toFixed(1)} s, so its pose was learnt again`,
     );
   if (turn && stands(turn.value, turn.sigma, MATTERS.turnRad)) {
     const way = turn.value > 0 ? 'anticlockwise' : 'clockwise';
@@ -145,7 +148,7 @@ function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock)
 
 function faultOf(
   { kind, station: { id } }: Sensor,
-  { wrongGain, spell, relearnt }: Watch,
+  { wrongGain, spell, isRestless }: Watch,
 ): string | undefined {
   const disagree = `${kind}s of ${id} disagree with the other measurements beyond what a pose explains`;
   if (wrongGain !== undefined) {
@@ -157,7 +160,8 @@ function faultOf(
           : 'check the angles of its beams, or the unit of its angles';
     return `${disagree}: they change ${wrongGain.toFixed(2)} times as much as they should, and are left out of the position; ${cause}`;
   }
-  if (relearnt >= MAX_RELEARNT) return `${disagree}: each pose learnt for it soon fails`;
+  if (isRestless)
+    return `${disagree}: the pose learnt for it soon failed again, so they are left out of the position`;
   if (!spell || spell.snapshots < LONG_SPELL) return undefined;
   const size =
     kind === 'range' ? `${spell.residual.toFixed(2)} m` : `${degrees(spell.residual).toFixed(1)}°`;

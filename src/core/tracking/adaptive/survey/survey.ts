@@ -1,13 +1,15 @@
 /** What all users' measurements tell of the stations: their true poses and delays, and which disagree. */
 import type { Layout, Station } from '../../../layout.js';
 import { entryOf } from '../../../maths/collections.js';
-import { distance, radians, type Vec2 } from '../../../maths/geometry.js';
+import { distance, type Vec2 } from '../../../maths/geometry.js';
 import type { SurveyResult } from '../../tracker.js';
-import { DELAY, REFLECTION_S, type Sensor } from '../model.js';
-import { adjust, judge, unadjusted, type Adjustment, type Prior } from './adjust.js';
-import { describeSurvey, type Knock } from './findings.js';
+import { DELAY, DX, DY, TURN, type Sensor } from '../model.js';
+import { adjust, unadjusted, type Adjustment, type Prior } from './adjust.js';
+import { describeSurvey } from './findings.js';
+import { judge } from './judge.js';
+import { knockOf, type Knock } from './knock.js';
 import { MIN_SENSORS, type Sighting, type Snapshot } from './snapshot.js';
-import { DISAGREES, Watch, type Spell } from './watch.js';
+import { CALM_S, DISAGREES, Watch } from './watch.js';
 
 /** The newest places that are kept. */
 const MAX_PLACES = 300;
@@ -15,17 +17,10 @@ const MAX_PLACES = 300;
 const SAME_PLACE = 1 / 20;
 /** Multiplications for each update of a user: a tenth of a millisecond or so. */
 const WORK_PER_UPDATE = 40_000;
-/** A sensor must disagree for this long to have been knocked. A range that is too long may be a reflection. */
-const KNOCK_S = 1;
-
-/** After this many new beginnings within that time, no pose explains the station. */
-export const MAX_RELEARNT = 3;
-const CALM_S = 20;
+/** If most sensors disagree for this long, the survey begins again. */
 const DISCORD_S = 2;
-/** What a knock may have done. */
-const USUAL_KNOCK_RAD = radians(15);
-const KNOCK_TURN_RAD = 0.5;
-const KNOCK_MOVE_M = 0.5;
+/** A turn within this many stated sigmas is what the site says. */
+const STATED_SIGMAS = 3;
 
 export class Survey {
   poses: Adjustment;
@@ -34,7 +29,7 @@ export class Survey {
   /** Since when most sensors have disagreed, and how often that made it begin again. */
   private discord = { sinceS: Infinity, restarts: 0, lastS: -Infinity };
   private readonly watches = new Map<Sensor, Watch>();
-  private readonly knocks = new Map<Station, Knock>();
+  private readonly knocksS = new Map<Station, number>();
   private adjusting?: Generator<number, Adjustment>;
   /** Steps still to take. One is not enough for large errors. */
   private stepsDue = 0;
@@ -46,22 +41,25 @@ export class Survey {
   }
 
   get result(): SurveyResult {
-    const { layout, prior, poses, watches, knocks } = this;
+    const { layout, prior, poses, watches, knocksS } = this;
     return (this.cached ??= describeSurvey({
       layout,
       prior,
       adjustment: poses,
       watches,
-      knocks,
+      knocksS,
       isDiscordant: this.discord.restarts > 1,
     }));
   }
 
-  readonly trusts = (sensor: Sensor): boolean => this.watches.get(sensor)?.wrongGain === undefined;
+  readonly trusts = (sensor: Sensor): boolean => {
+    const watch = this.watches.get(sensor);
+    return !watch || (watch.wrongGain === undefined && !watch.isRestless);
+  };
 
   /** Whether a sensor's pose was learnt anew so lately that it may have been learnt from a reflection. */
   isFresh(sensor: Sensor, timeS: number): boolean {
-    return timeS - (this.watches.get(sensor)?.relearntS ?? -Infinity) < CALM_S;
+    return this.watches.get(sensor)?.isFresh(timeS) ?? false;
   }
 
   wanderOf({ wander, wanderUnit }: Pick<Sighting, 'wander' | 'wanderUnit'>): number {
@@ -88,8 +86,7 @@ export class Survey {
         );
     }
     this.keep(snapshot);
-    // Until now that sensor has bent the others' poses, so they are fitted afresh.
-    if (!trusted.every(this.trusts)) this.refit();
+
     if (judged.length > MIN_SENSORS)
       this.noticeDiscord(
         agreeing.length < Math.max(MIN_SENSORS, judged.length / 2),
@@ -97,6 +94,8 @@ export class Survey {
       );
     for (const station of new Set(judged.map(({ sighting }) => sighting.sensor.station)))
       this.noticeKnock(station, snapshot.timeS);
+    // Until now that sensor has bent the others' poses, so they are fitted afresh.
+    if (!trusted.every(this.trusts)) this.refit();
     this.stepsDue = 3;
     this.cached = undefined;
   }
@@ -150,66 +149,64 @@ export class Survey {
     this.prior = priorOf(this.layout);
     this.poses = unadjusted(this.prior);
     this.adjusting = undefined;
-    this.knocks.clear();
+    this.knocksS.clear();
     for (const watch of this.watches.values()) watch.spell = undefined;
   }
 
   /** A station that disagrees for long is forgotten, and learnt again from a wide prior. */
   private noticeKnock(station: Station, timeS: number): void {
-    const disagreeing = [...this.watches].filter(
-      ([sensor, { spell }]) =>
-        sensor.station === station && spell && spell.snapshots >= 3 && this.trusts(sensor),
+    const watches = [...this.watches.values()].filter(
+      ({ sensor }) => sensor.station === station && this.trusts(sensor),
     );
-    const [sensor] = disagreeing[0] ?? [];
-    if (!sensor) return;
-    const spellOf = (kind: Sensor['kind']): Spell | undefined =>
-      disagreeing.find(([each]) => each.kind === kind)?.[1].spell;
-    const [angle, range] = [spellOf('angle'), spellOf('range')];
-    const sinceS = Math.min(angle?.sinceS ?? Infinity, range?.sinceS ?? Infinity);
-    const isLong = [...this.watches].some(
-      ([each, { spell }]) =>
-        each.station === station && each.kind === 'range' && (spell?.residual ?? 0) > 0,
+    const knock = knockOf(watches, timeS, (sensor, beforeS) =>
+      this.places.some(
+        ({ snapshot }) =>
+          snapshot.timeS < beforeS && snapshot.sightings.some((each) => each.sensor === sensor),
+      ),
     );
-    const agreedBefore = ({ snapshot }: { snapshot: Snapshot }): boolean =>
-      snapshot.timeS < sinceS - KNOCK_S &&
-      snapshot.sightings.some((sighting) => sighting.sensor === sensor);
-    const wasSurveyed = this.places.some(agreedBefore);
-    // A wall right beside a station lengthens the range but little, and turns the angle by far more than a knock.
-    const isFar = wasSurveyed && Math.abs(angle?.residual ?? 0) > USUAL_KNOCK_RAD;
-    if (timeS - sinceS < (isLong || isFar ? REFLECTION_S : KNOCK_S)) return;
+    if (!knock) return;
+    const { first } = knock.sensors[0]!;
+    const isStated = (turnRad: number): boolean =>
+      Math.abs(turnRad) < STATED_SIGMAS * station.orientationSigmaRad;
+    const learntRad = this.poses.fitted.mean[first + TURN]!;
+    if (!this.loosen(first, knock)) return;
 
-    const { mean, sigma } = this.prior;
-    const widths = range
-      ? [KNOCK_MOVE_M, KNOCK_MOVE_M, KNOCK_TURN_RAD, Math.abs(range.residual)]
-      : [0, 0, KNOCK_TURN_RAD, 0];
-    const freed = widths.flatMap((width, i) =>
-      width > 0 && sigma[sensor.first + i] ? [[sensor.first + i, width] as const] : [],
-    );
-    if (freed.length === 0) return;
-
-    const errors = this.poses.errors.copy();
-
-    if (wasSurveyed) this.knocks.set(station, { timeS: sinceS });
-    for (const [i, width] of freed) {
-      // A knock leaves the radio's delay as it was.
-      if (wasSurveyed && i === sensor.first + DELAY)
-        [mean[i], sigma[i]] = [errors.mean[i]!, Math.sqrt(errors.at(i, i))];
-      else sigma[i] = Math.max(sigma[i]!, width);
-      errors.add(i, i, sigma[i] ** 2);
-    }
-    const isStale = (sighting: Sighting): boolean =>
-      sighting.sensor.station === station &&
-      (range !== undefined || sighting.sensor.kind === 'angle');
+    const isStale = ({ sensor }: Sighting): boolean =>
+      sensor.station === station && (knock.sigmas[DX]! > 0 || sensor.kind === 'angle');
     for (const { snapshot } of this.places) {
-      if (snapshot.timeS - snapshot.spanS <= sinceS)
-        snapshot.sightings = snapshot.sightings.filter((sighting) => !isStale(sighting));
+      if (snapshot.timeS - snapshot.spanS <= knock.sinceS)
+        snapshot.sightings = snapshot.sightings.filter((each) => !isStale(each));
     }
-    for (const [, watch] of disagreeing) {
-      watch.relearnt = timeS - watch.relearntS < CALM_S ? watch.relearnt + 1 : 1;
-      [watch.relearntS, watch.spell] = [timeS, undefined];
+    // Back where the site has it: what was learnt before was a reflection, or has been put right.
+    if (!isStated(learntRad) && isStated(learntRad + knock.turnRad)) {
+      for (const { sensor } of watches) this.watches.delete(sensor);
+      this.knocksS.delete(station);
+      return;
+    }
+    if (knock.wasSurveyed) this.knocksS.set(station, knock.sinceS);
+    for (const watch of watches)
+      if (knock.sensors.includes(watch.sensor)) watch.noteRelearning(timeS);
+  }
+
+  /** Widens what the knock may have changed. False if the site states all of that as exact. */
+  private loosen(first: number, { sigmas, wasSurveyed }: Knock): boolean {
+    const { mean, sigma } = this.prior;
+    const loose = [DX, DY, TURN, DELAY].filter(
+      (part) => sigmas[part]! > 0 && sigma[first + part]! > 0,
+    );
+    if (loose.length === 0) return false;
+    const errors = this.poses.errors.copy();
+    for (const part of loose) {
+      const i = first + part;
+      // A knock leaves the radio's delay as it was.
+      if (part === DELAY && wasSurveyed)
+        [mean[i], sigma[i]] = [errors.mean[i]!, Math.sqrt(errors.at(i, i))];
+      else sigma[i] = Math.max(sigma[i]!, sigmas[part]!);
+      errors.add(i, i, sigma[i] ** 2);
     }
     this.poses = { ...this.poses, errors, expected: errors, fitted: errors };
     this.adjusting = undefined;
+    return true;
   }
 }
 

@@ -3,16 +3,20 @@ import type { User } from '../../../layout.js';
 import { entryOf } from '../../../maths/collections.js';
 import { median } from '../../../maths/statistics.js';
 import { predict, residualOf, type Sensor } from '../model.js';
-import type { Judged } from './adjust.js';
+import type { Judged } from './judge.js';
 import type { Sighting, Snapshot } from './snapshot.js';
 
-/** An sighting this many variances out disagrees. */
+/** A sighting this many variances out disagrees. */
 export const DISAGREES = 4 ** 2;
 /** A move counts towards the gain once it is this many standard deviations long. */
 const MOVE_SIGMAS = 8;
 const [MIN_GAINS, MAX_GAINS] = [8, 24];
 /** A gain further from 1 than this is more than noise, or any error of pose, could give. */
 const GAIN_TOLERANCE = { angle: 0.3, range: 0.15 };
+
+/** After this many new beginnings, with no calm this long between them, no pose explains it. */
+const MAX_RELEARNT = 2;
+export const CALM_S = 20;
 
 /** An unbroken spell of disagreement. */
 export interface Spell {
@@ -23,17 +27,34 @@ export interface Spell {
 
 export class Watch {
   spell?: Spell;
-  /** How often its station's pose was learnt again for its sake, without a calm time in between. */
-  relearnt = 0;
-  relearntS = -Infinity;
+
   /** What it reads for each unit that the others see the user move, if that is clearly not 1. */
   wrongGain?: number;
+  /** How often its station's pose was learnt again for its sake, without a calm time in between. */
+  private relearnt = 0;
+  private relearntS = -Infinity;
   private readonly marks = new Map<User, { measured: number; predicted: number }>();
   private readonly gains: number[] = [];
 
-  constructor(private readonly sensor: Sensor) {}
+  constructor(readonly sensor: Sensor) {}
+
+  /** Whether a pose was learnt for it again and again, and none held. */
+  get isRestless(): boolean {
+    return this.relearnt >= MAX_RELEARNT;
+  }
+
+  noteRelearning(timeS: number): void {
+    this.relearnt++;
+    this.relearntS = timeS;
+    this.spell = undefined;
+  }
+
+  isFresh(timeS: number): boolean {
+    return timeS - this.relearntS < CALM_S;
+  }
 
   addResidual({ residual, surprise }: Judged, { timeS, spanS }: Snapshot): void {
+    if (!this.isFresh(timeS)) this.relearnt = 0;
     const { sinceS = timeS - spanS, snapshots = 0 } = this.spell ?? {};
     this.spell = surprise > DISAGREES ? { sinceS, snapshots: snapshots + 1, residual } : undefined;
   }
@@ -56,5 +77,11 @@ export class Watch {
       off > GAIN_TOLERANCE[this.sensor.kind] &&
       agreeing >= 0.75 * Math.max(MIN_GAINS, this.gains.length);
     this.wrongGain = isWrong ? gain : undefined;
+
+    // One that follows the user well after all only had its pose learnt from a reflection.
+    const following = this.gains
+      .slice(-MIN_GAINS)
+      .filter((each) => Math.abs(each - 1) < GAIN_TOLERANCE[this.sensor.kind]).length;
+    if (this.isRestless && following >= 0.75 * MIN_GAINS) this.relearnt = 0;
   }
 }

@@ -1,0 +1,48 @@
+/** The stations' corrections from a log with no truth: what `adaptive` learns of them by tracking it. */
+import type { Layout } from '../../core/layout.js';
+import { degrees } from '../../core/maths/geometry.js';
+import { adaptive } from '../../core/tracking/adaptive/adaptive.js';
+import type { SurveyedStation, SurveyResult } from '../../core/tracking/tracker.js';
+import type { Moment } from '../../logs/moment.js';
+import { NO_ORDERS } from '../../loop/command.js';
+import { inStep } from '../../loop/in-step.js';
+import { pipeline } from '../../loop/pipeline.js';
+import type { Corrections } from '../../site/calibration.js';
+import { places } from './fit.js';
+
+export async function surveyLog(
+  layout: Layout,
+  batches: AsyncIterable<readonly Moment[]>,
+  onProgress?: () => void,
+): Promise<SurveyResult | undefined> {
+  const step = inStep(pipeline(layout, adaptive));
+  let [slot, survey] = [0, undefined as SurveyResult | undefined];
+  for await (const moments of batches) {
+    for (const { timeS, readings } of moments)
+      ({ survey } = step({ slot: slot++, timeS, readings, orders: NO_ORDERS }));
+    onProgress?.();
+  }
+  return survey;
+}
+
+/** With the doubt that is left, so that the next run goes on from there. */
+export function correctionsOf({
+  positionErrorM: moved,
+  orientationErrorRad: turn,
+  rangeOffsetM: delay,
+}: SurveyedStation): Corrections {
+  return {
+    ...(moved && {
+      position_error_m: [places(moved.value.x, 4), places(moved.value.y, 4)],
+      position_sigma_m: places(moved.sigma, 4),
+    }),
+    ...(turn && {
+      orientation_error_deg: places(degrees(turn.value), 3),
+      orientation_sigma_deg: places(degrees(turn.sigma), 3),
+    }),
+    ...(delay && {
+      range_offset_m: places(delay.value, 4),
+      range_offset_sigma_m: places(delay.sigma, 4),
+    }),
+  };
+}

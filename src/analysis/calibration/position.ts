@@ -1,0 +1,133 @@
+/**
+ * Where a station really stands, from a log with true positions. A misplaced station looks like a range
+ * offset and a turn from any one spot, so all of these are fitted together.
+ */
+import type { Station, User } from '../../core/layout.js';
+import { addInformation, finish, fromInformation } from '../../core/maths/cholesky.js';
+import { applyMap, type LinearMap } from '../../core/maths/gaussian.js';
+import { radians, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
+import { CAUCHY_SIGMAS, median, Moments } from '../../core/maths/statistics.js';
+import {
+  DELAY,
+  DX,
+  DY,
+  errorRow,
+  predict,
+  residualOf,
+  type Sensor,
+} from '../../core/tracking/adaptive/model.js';
+import { STRETCHES } from './fit.js';
+import { spread } from './robust.js';
+import type { Sample } from './samples.js';
+
+/** Priors on δx, δy, δθ, δr and the range scale. They only keep a walk that tells nothing from moving the station. */
+const SIGMAS = [1, 1, 1, 100, 0.05];
+const SCALE = 4;
+const ITERATIONS = 12;
+/** Enough for the fit, which is made once for each stretch. */
+const MAX_SAMPLES = 1000;
+const MIN_PLACED = 40;
+/** A move is kept if it is this many sigmas, and leaves at most this share of the error. */
+const MOVE_SIGMAS = 4;
+const GAIN = 0.8;
+/** Angles that scatter by more than this are those of irregular beams, and say nothing of a position. */
+const MAX_SPREAD_RAD = radians(5);
+
+interface Placed {
+  readonly sensor: Sensor;
+  readonly measured: number;
+  readonly user: User;
+  readonly position: Vec2;
+  readonly stretch: number;
+}
+
+/** Undefined unless the log shows the stated position to be wrong. */
+export function fitPosition(
+  station: Station,
+  ranges: readonly Sample[],
+  angles: readonly Sample[],
+): Vec2 | undefined {
+  const regular =
+    spread(centred(angles.map(({ measured, truth }) => wrapAngle(measured - truth)))) <
+    MAX_SPREAD_RAD;
+  const kinds = [
+    placed(station, 'range', ranges),
+    placed(station, 'angle', regular ? angles : []),
+  ].filter(({ length }) => length >= MIN_PLACED);
+  if (station.positionSigmaM === 0 || kinds.length === 0) return undefined;
+
+  const [moved, fixed] = [fitErrors(kinds, true), fitErrors(kinds, false)];
+  if (!moved.spreads.some((each, i) => each < GAIN * (fixed.spreads[i] ?? 0))) return undefined;
+
+  // By the jackknife. Errors last for seconds, so whole stretches are left out, not single samples.
+  const [xs, ys] = [new Moments(), new Moments()];
+  for (let stretch = 0; stretch < STRETCHES; stretch++) {
+    const { errors } = fitErrors(
+      kinds.map((all) => all.filter((each) => each.stretch !== stretch)),
+      true,
+    );
+    xs.add(errors[DX]);
+    ys.add(errors[DY]);
+  }
+  const isReal = ({ mean = 0, standardError = Infinity }: Moments): boolean =>
+    Math.abs(mean) > MOVE_SIGMAS * (STRETCHES - 1) * standardError;
+  return isReal(xs) || isReal(ys)
+    ? { x: moved.errors[DX] ?? 0, y: moved.errors[DY] ?? 0 }
+    : undefined;
+}
+
+const centred = (values: readonly number[]): number[] => {
+  const middle = median(values);
+  return values.map((value) => value - middle);
+};
+
+function placed(station: Station, kind: Sensor['kind'], samples: readonly Sample[]): Placed[] {
+  const sensor = { kind, station, first: 0 };
+  const stride = Math.ceil(samples.length / MAX_SAMPLES);
+  return samples.flatMap(({ measured, place }, i) =>
+    place && i % stride === 0
+      ? [{ sensor, measured, ...place, stretch: Math.floor((STRETCHES * i) / samples.length) }]
+      : [],
+  );
+}
+
+/** Gauss-Newton with Cauchy's weights. `spreads` is what is left of each kind's errors. */
+function fitErrors(
+  kinds: readonly (readonly Placed[])[],
+  mayMove: boolean,
+): { errors: Float64Array; spreads: number[] } {
+  const size = SIGMAS.length;
+  let errors: Float64Array = new Float64Array(size);
+  let spreads: number[] = [];
+  for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    const information = new Float64Array(size * size);
+    const vector = new Float64Array(size);
+    SIGMAS.forEach(
+      (sigma, i) => (information[i * size + i] = (i <= DY && !mayMove ? 1e-9 : sigma) ** -2),
+    );
+    spreads = kinds.map((samples) => {
+      const rows = samples.map((sample) => linearised(sample, errors));
+      const sigma = spread(rows.map(({ residual }) => residual)) + 1e-6;
+      for (const { map, residual } of rows) {
+        const weight = 1 / (sigma ** 2 + (residual / CAUCHY_SIGMAS) ** 2);
+        addInformation(information, vector, map, map, weight, residual + applyMap(map, errors));
+      }
+      return sigma;
+    });
+    errors = finish(fromInformation(information, vector)).gaussian.mean;
+  }
+  return { errors, spreads };
+}
+
+function linearised(
+  { sensor, user, position, measured }: Placed,
+  errors: Float64Array,
+): { map: LinearMap; residual: number } {
+  const predicted = predict(sensor, user, position, errors);
+  const { indices, weights } = errorRow(sensor, predicted);
+  const trueM = sensor.kind === 'range' ? predicted.value - (errors[DELAY] ?? 0) : 0;
+  return {
+    map: { indices: [...indices, SCALE], weights: [...weights, trueM] },
+    residual: residualOf(sensor, measured, predicted.value + (errors[SCALE] ?? 0) * trueM),
+  };
+}

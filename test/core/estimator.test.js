@@ -1,0 +1,176 @@
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { replay } from '../../src/api/replay.js';
+import { floorOf } from '../../src/core/beams/floor.js';
+import { lobeOf } from '../../src/core/beams/lobe.js';
+import { strongest } from '../../src/core/beams/scan.js';
+import { arrivalRad } from '../../src/core/layout.js';
+import { finish, fromInformation } from '../../src/core/maths/cholesky.js';
+import { applyMap, Gaussian } from '../../src/core/maths/gaussian.js';
+import { aoaOf, degrees, difference, locate, radians } from '../../src/core/maths/geometry.js';
+import { toDb } from '../../src/core/maths/propagation.js';
+import { Random } from '../../src/core/maths/random.js';
+import { Moments } from '../../src/core/maths/statistics.js';
+import { ellipse, inverse, quadratic } from '../../src/core/maths/symmetric.js';
+import { adaptive } from '../../src/core/tracking/adaptive/adaptive.js';
+import { errorRow, predict } from '../../src/core/tracking/adaptive/model.js';
+import { layoutOf } from '../../src/site/layout.js';
+import { loadSite } from '../../src/site/load.js';
+import { ROOT } from '../support/cli.js';
+import { fc, forAll } from '../support/property.js';
+
+const within = (min, max) => fc.double({ min, max, noNaN: true });
+
+describe('the model of adaptive', () => {
+  const layoutAt = (z) =>
+    layoutOf(
+      loadSite({
+        version: 1,
+        stations: [{ id: 'a', position_m: [1, 2, z], orientation_deg: 90, array: {} }],
+      }),
+    );
+
+  it('reads 40° as 37° from 1.5 m up and 4 m away', () => {
+    const {
+      stations: [station],
+      users: [user],
+    } = layoutAt(1.5);
+    const point = locate(station, radians(40), 4);
+    // sin θ = 4/√(4² + 1.5²) · sin 40° = 0.6019
+    expect(degrees(predict({ kind: 'angle', station, first: 0 }, user, point).value)).to.be.closeTo(
+      37.003,
+      0.001,
+    );
+    expect(degrees(arrivalRad(station, user, point))).to.be.closeTo(37.003, 0.001);
+  });
+
+  it('has the gradients of its own predictions', () => {
+    forAll(
+      fc.constantFrom('angle', 'range'),
+      within(0, 3),
+      within(-1.4, 1.4),
+      within(1, 20),
+      (kind, z, aoaRad, rangeM) => {
+        const {
+          stations: [station],
+          users: [user],
+        } = layoutAt(z);
+        const [sensor, point] = [{ kind, station, first: 0 }, locate(station, aoaRad, rangeM)];
+        const predicted = predict(sensor, user, point);
+        for (let i = 0; i < 4; i++) {
+          const errors = new Float64Array(4).fill(1e-6, i, i + 1);
+          const change = predict(sensor, user, point, errors).value - predicted.value;
+          expect(applyMap(errorRow(sensor, predicted), errors)).to.be.closeTo(change, 1e-10);
+        }
+      },
+    );
+  });
+});
+
+describe('Gaussians', () => {
+  it('come from information by Cholesky’s factors', () => {
+    // [4 2; 2 3]⁻¹ = [3 −2; −2 4]/8, so the mean for η = (2, 5) is (−0.5, 2).
+    const { gaussian, logMass } = finish(
+      fromInformation(Float64Array.of(4, 2, 2, 3), Float64Array.of(2, 5)),
+    );
+    [-0.5, 2].forEach((value, i) => expect(gaussian.mean[i]).to.be.closeTo(value, 1e-12));
+    [3, -2, -2, 4].forEach((value, i) =>
+      expect(gaussian.covariance[i]).to.be.closeTo(value / 8, 1e-12),
+    );
+    expect(logMass).to.be.closeTo((-1 + 10) / 2 - Math.log(8) / 2, 1e-12);
+  });
+
+  it('move, take a measurement and mix', () => {
+    const state = new Gaussian(2);
+    state.mean.set([0, 1]);
+    state.add(0, 0, 1);
+    state.add(1, 1, 1);
+    // x += 2 v gives P = [5 2; 2 1]. Measuring x = 8 with R = 1 has S = 6, so K = (5/6, 1/3).
+    state.combine(0, 1, 1, 2);
+    state.update({ indices: [0], weights: [1] }, 6, 6);
+    expect([...state.mean]).to.deep.equal([7, 3]);
+    [5 / 6, 1 / 3, 1 / 3, 1 / 3].forEach((value, i) =>
+      expect(state.covariance[i]).to.be.closeTo(value, 1e-12),
+    );
+    // Half of that and half of a certain 0: the variance of v is 1/6 + 1.5².
+    const mixture = new Gaussian(2);
+    mixture.mix([state, new Gaussian(2)], [0.5, 0.5]);
+    expect(mixture.at(1, 1)).to.be.closeTo(1 / 6 + 2.25, 1e-12);
+  });
+});
+
+describe('errors that persist', () => {
+  const stations = [
+    [0, 3, 0],
+    [5, 0, 90],
+    [10, 3, 180],
+    [5, 6, -90],
+  ].map(([x, y, orientation_deg], i) => ({ id: `a${i}`, position_m: [x, y], orientation_deg }));
+  const layout = layoutOf(loadSite({ version: 1, stations }));
+
+  /** Four angle finders whose errors of 5° last for 2 s, rounded to 2°. Each value is sent `copies` times. */
+  function follow(seed, copies) {
+    const [random, tracker] = [new Random(seed), adaptive.create(layout, layout.users[0])];
+    const errorsDeg = stations.map(() => 5 * random.normal());
+    const [nees, sigmaM] = [new Moments(), new Moments()];
+    for (let i = 0; i < 400; i++) {
+      const truth = { x: 5 + 2.5 * Math.sin(i / 50), y: 3 + 1.5 * Math.sin(i / 31) };
+      const anglesRad = layout.stations.map((station, k) => {
+        errorsDeg[k] = 0.95 * errorsDeg[k] + 5 * Math.sqrt(1 - 0.95 ** 2) * random.normal();
+        return radians(
+          2 * Math.round((degrees(aoaOf(station, truth)) + errorsDeg[k] + random.normal()) / 2),
+        );
+      });
+      for (let copy = 0; copy < copies; copy++) {
+        const timeS = (i + copy / copies) / 10;
+        const { position, covariance } = tracker.update(
+          timeS,
+          anglesRad.map((aoaRad, k) => ({ station: `a${k}`, ue: 'ue1', timeS, aoaRad })),
+        );
+        if (i < 50) continue;
+        nees.add(quadratic(inverse(covariance), difference(position, truth)));
+        sigmaM.add(ellipse(covariance).major);
+      }
+    }
+    return { nees: nees.mean, sigmaM: sigmaM.mean };
+  }
+
+  it('do not make a log of coarse angles worse than a Kalman filter’s 0.63 m, or overconfident', async () => {
+    const folder = join(ROOT, 'test/cases/repeated-angles');
+    const { position_rmse_m, nees } = await replay(join(folder, 'check.csv'), {
+      site: join(folder, 'site.yaml'),
+    });
+    expect(position_rmse_m).to.be.at.most(0.63);
+    expect(nees).to.be.below(10);
+  });
+
+  it('leave the covariance honest, and repeating each reading ten times does not shrink it', () => {
+    for (const seed of [1, 2, 3]) {
+      const [once, often] = [follow(seed, 1), follow(seed, 10)];
+      expect(once.nees).to.be.within(0.7, 6);
+      expect(often.nees).to.be.within(0.7, 6);
+      expect(often.sigmaM).to.be.above(0.85 * once.sigmaM);
+    }
+  });
+});
+
+describe('an array that is not ideal', () => {
+  const scanOfPowers = (first, powers) =>
+    new Map(powers.map((power, i) => [first + i, -60 + toDb(power)]));
+
+  it('has its lobe’s centre at the centroid of the power above the lobe’s edge', () => {
+    // Less the edge of 0.05: weights 0.2, 0.95, 0.45 at beams 10 to 12, so the centre is 11 + 0.25/1.6.
+    const scan = scanOfPowers(8, [0.01, 0.01, 0.25, 1, 0.5, 0.01, 0.01]);
+    expect(lobeOf(64, scan, strongest(scan), -100).centre).to.be.closeTo(11.15625, 1e-9);
+  });
+
+  it('has its floor learnt from a sweep, unless the site states it', () => {
+    const stationWith = (array) =>
+      layoutOf(loadSite({ version: 1, stations: [{ id: 'a', position_m: [0, 0], array }] }))
+        .stations[0];
+    const sweep = scanOfPowers(1, [1000, ...Array(15).fill(1)]);
+    expect(floorOf(stationWith({ beams: 16 }), sweep)).to.be.closeTo(-60 + 1.6, 1e-9);
+    expect(floorOf(stationWith({ beams: 16, noise_floor_dbm: -80 }), sweep)).to.equal(-80);
+    expect(floorOf(stationWith({ beams: 32 }), sweep, -70), 'half a sweep').to.equal(-70);
+  });
+});
