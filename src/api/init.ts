@@ -8,6 +8,9 @@ stations:
   - id: bs1 # the devices must give this id
     position_m: [0, 0] # or [x, y, z]
     orientation_deg: 90 # boresight, anticlockwise from +x
+    # A tape and a protractor will do: the rest is learnt. These say how far off they may be.
+    # position_sigma_m: 0.05
+    # orientation_sigma_deg: 3
     # A port is a path, usb:SERIAL_NUMBER (see "beamlock ports") or tcp://HOST:PORT.
     array: { beams: 64, rf_chains: 1, port: /dev/ttyUSB0, baud: 115200 }
     radio: { tick_s: 1.0e-12, counter_bits: 48, port: /dev/ttyUSB1 }

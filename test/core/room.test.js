@@ -69,9 +69,10 @@ describe('adaptive in a real room', () => {
       expect(messagesOf(survey)).to.match(
         /ranges of bs1 are 0\.[34]\d m long[^]*bs2 seems turned by 2\.\d° anticlockwise/,
       );
-      expect(
-        slots.flatMap(({ events }) => events).filter(({ kind }) => kind === 'warning'),
-      ).to.have.length(2);
+      const told = slots.flatMap(({ events }) => events).filter(({ kind }) => kind === 'warning');
+      expect(told).to.have.length(2);
+      // Being told once, each must rest on a few seconds of walking.
+      expect(told[0].timeS).to.be.within(3, 10);
     });
 
     it('says nothing of a site that is right, and leaves it as stated', async () => {

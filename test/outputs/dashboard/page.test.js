@@ -74,6 +74,7 @@ describe('dashboard, in Chromium', () => {
     await shows('0.00 s');
     await page.locator('#seek').press('End');
     await shows('1.20 s');
+    await shows('Aligned');
     await page.locator('#seek').press('Home');
     await shows('0.00 s');
     await page.getByRole('button', { name: 'Step' }).click();

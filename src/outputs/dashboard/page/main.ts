@@ -38,6 +38,9 @@ function showReadouts({ time_s, users, figures, recording, influx }: State, user
       !position_m,
     ],
     ['Error', quantity(error_m && 100 * error_m, 1, 'cm')],
+    figures.aligned_pct === undefined
+      ? ['On strongest beam', quantity(figures.strongest_pct, 1, '%')]
+      : ['Aligned', quantity(figures.aligned_pct, 1, '%')],
     ['Success', quantity(figures.success_pct, 1, '%')],
     ['Missed slots', String(figures.missed_slots)],
     ['Recording', recording, recording === 'failed'],

@@ -57,6 +57,8 @@ export interface State extends SlotState {
   paused: boolean;
   site: { stations: SiteStation[]; obstacles_m: Pair[][] };
   figures: {
+    aligned_pct?: number;
+    strongest_pct?: number;
     success_pct?: number;
     deafness_pct?: number;
     position_rmse_m?: number;

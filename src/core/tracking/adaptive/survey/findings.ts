@@ -9,6 +9,8 @@ import type { Watch } from './watch.js';
 /** An error is told once it is this many standard deviations, and large enough to matter. */
 const SIGMAS = 3;
 const MATTERS = { turnRad: radians(0.5), rangeM: 0.1, positionM: 0.1 };
+/** Until then, the figures rest on too short a walk to be put into words. */
+const MIN_SNAPSHOTS = 10;
 /** The measurements have told something of an error once its variance is down to this share of the prior's. */
 const LEARNT = 0.9;
 /** A sensor that has disagreed in this many snapshots in a row is named. */
@@ -30,6 +32,7 @@ interface SurveyState {
   readonly watches: ReadonlyMap<Sensor, Watch>;
   /** When each was last knocked. */
   readonly knocksS: ReadonlyMap<Station, number>;
+  readonly snapshots: number;
   /** Whether most sensors keep disagreeing, however often the survey begins again. */
   readonly isDiscordant: boolean;
 }
@@ -72,7 +75,8 @@ export function describeSurvey(state: SurveyState): SurveyResult {
     if (faults.some(({ sensor }) => sensor.station === station)) return;
     const surveyed = surveyedAt(ERRORS_PER_STATION * i, state);
     stations.set(station.id, surveyed);
-    findings.push(...poseFindings(station.id, surveyed, knocksS.get(station)));
+    if (state.snapshots >= MIN_SNAPSHOTS)
+      findings.push(...poseFindings(station.id, surveyed, knocksS.get(station)));
   });
   return { stations, findings };
 }

@@ -33,6 +33,7 @@ export class Survey {
   private adjusting?: Generator<number, Adjustment>;
   /** Steps still to take. One is not enough for large errors. */
   private stepsDue = 0;
+  private snapshots = 0;
   private cached?: SurveyResult;
 
   constructor(private readonly layout: Layout) {
@@ -48,6 +49,7 @@ export class Survey {
       adjustment: poses,
       watches,
       knocksS,
+      snapshots: this.snapshots,
       isDiscordant: this.discord.restarts > 1,
     }));
   }
@@ -86,6 +88,7 @@ export class Survey {
         );
     }
     this.keep(snapshot);
+    this.snapshots++;
 
     if (judged.length > MIN_SENSORS)
       this.noticeDiscord(
