@@ -43,8 +43,14 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
   }
 
   const survey = await surveyLog(layout, log.moments(), onProgress);
-  const stations = [...(survey?.stations ?? [])]
-    .map(([id, surveyed]) => [id, correctionsOf(surveyed)] as const)
+  const stations = layout.stations
+    .map(
+      (station) =>
+        [
+          station.id,
+          correctionsOf(survey?.stations.get(station.id) ?? {}, station, layout.stations.length),
+        ] as const,
+    )
     .filter(([, corrections]) => Object.keys(corrections).length > 0);
   if (stations.length > 0)
     return {

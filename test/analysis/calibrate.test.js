@@ -122,6 +122,8 @@ describe('calibrate', () => {
       expect(bs1.orientation_error_deg - bs2.orientation_error_deg).to.be.closeTo(4.5, 0.5);
       expect(bs1.orientation_error_deg - bs3.orientation_error_deg).to.be.closeTo(1.2, 0.5);
       expect(bs1.range_offset_m).to.be.closeTo(0.4, 0.08);
+      // A shift of the whole room is as unknown as before, and the next run must not average that away.
+      expect(bs1.position_sigma_m).to.equal(0.05);
       // Only the distance between stations can be known, and bs2 is 0.2 m nearer to bs1.
       expect(bs2.position_error_m[0] - bs1.position_error_m[0]).to.be.closeTo(-0.2, 0.08);
 
@@ -130,6 +132,55 @@ describe('calibrate', () => {
           .position_rmse_m;
       expect(await firstErrorM({ calibration })).to.be.below((await firstErrorM()) / 1.5);
     });
+  });
+
+  describe('given truth, says what it will not write', () => {
+    const calibratedIn = async (mock) => {
+      const site = variant('room', { mock: { set_up: undefined, people: undefined, ...mock } });
+      const { recording } = (await virtualTestbed(site)).runUntil(20).finish();
+      return calibrate(await openLog(recording));
+    };
+
+    it('for a mirrored array', async () => {
+      const { calibration, fits } = await calibratedIn({ errors: { bs2: { mirrored: true } } });
+      expect(calibration.stations.bs2).not.to.have.any.keys('pattern', 'orientation_error_deg');
+      expect(fits.map(({ angle }) => /mirrored/.test(angle.caveat))).to.deep.equal([
+        false,
+        true,
+        false,
+      ]);
+    });
+
+    it('for irregular beams of which only windows were heard', async () => {
+      const arrays = { bs2: { elements: 16, codebook: { from_deg: -35, to_deg: 35 } } };
+      const { calibration, fits } = await calibratedIn({ arrays });
+      expect(calibration.stations.bs2).not.to.have.property('pattern');
+      expect(fits[1].angle.caveat).to.match(/record_beams/);
+    });
+
+    it('for a station that was turned midway', async () => {
+      const rows = Array.from(
+        { length: 200 },
+        (_, i) => `${i},${(i % 40) + (i < 100 ? 1 : 4)},${i % 40}`,
+      );
+      const { fits } = await calibrated(`time_s,aoa_deg,true_aoa_deg\n${rows.join('\n')}`);
+      expect(fits[0].angle.caveat).to.match(/changes by 3\.0°/);
+    });
+  });
+
+  it('finds a station 5 cm off under 5 cm of noise, unless the site calls it exact', async () => {
+    const random = new Random(3);
+    const rows = Array.from({ length: 1000 }, (_, i) => {
+      const [x, y] = [4 * Math.cos(i / 50), 3 + 2.5 * Math.sin(i / 37)];
+      return `${i},${Math.hypot(x - 0.05, y) + 0.05 * random.normal()},${x},${y}`;
+    });
+    const table = scratchFile('table.csv', `time_s,range_m,true_x_m,true_y_m\n${rows.join('\n')}`);
+    const fitted = async (station) => {
+      const site = { version: 1, stations: [{ id: 'a', position_m: [0, 0], ...station }] };
+      return (await calibrate(await openLog(table, { site }))).calibration.stations.a;
+    };
+    expect((await fitted({})).position_error_m[0]).to.be.closeTo(0.05, 0.01);
+    expect(await fitted({ position_sigma_m: 0 })).not.to.have.property('position_error_m');
   });
 
   it('says so when there is neither truth nor enough to survey', async () => {

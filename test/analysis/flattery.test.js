@@ -294,6 +294,23 @@ describe('figures that must not flatter', () => {
     });
   });
 
+  it('a track that is steadily off the truth has a note on its covariance', async () => {
+    const notesWith = async (trueX) => {
+      const rows = Array.from({ length: 50 }, (_, i) => `${i / 10},0,5,${trueX},0`);
+      const table = scratchFile(
+        'table.csv',
+        ['time_s,aoa_deg,range_m,true_x_m,true_y_m', ...rows].join('\n'),
+      );
+      return (
+        await replay(table, { site: { version: 1, stations: [{ id: 'a', position_m: [0, 0] }] } })
+      ).notes;
+    };
+    expect(await notesWith(5)).to.be.empty;
+    expect((await notesWith(9)).join()).to.match(
+      /times as far from the truth as their covariance claims/,
+    );
+  });
+
   it('a table whose energies are 30 dB lower has a note on its lost angles', async () => {
     // Over a floor of −98 dBm.
     const tableAt = (peakDbm) => {

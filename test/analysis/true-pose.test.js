@@ -8,7 +8,7 @@ function poseAfter(sigmas, sightings) {
   const station = { id: 'a', position_m: [0, 0], array: { beams: 64 }, ...sigmas };
   const { stations, users } = layoutOf(loadSite({ version: 1, stations: [station] }));
   const pose = new TruePose(stations[0]);
-  for (const [x, y, angleRad] of sightings) pose.add(users[0], { x, y }, angleRad);
+  for (const [x, y, ...angle] of sightings) pose.add(users[0], { x, y }, ...angle);
   return { ...pose.station.position, turnRad: pose.station.orientationRad };
 }
 
@@ -33,6 +33,11 @@ describe('an array’s pose from truth', () => {
     const other = [5 * Math.cos(0.1), -5 * Math.sin(0.1), 0.15];
     const { turnRad } = poseAfter(TURNS, [[5, 0, 0.05], other]);
     expect(turnRad).to.be.closeTo((0.05 * 12_736) / 13_101, 1e-5);
+  });
+
+  it('trusts an angle between beams more, but to no better than 0.15 of a beam', () => {
+    // R = 2.1973e-5 and S = 2.7635e-3, so the gain is 0.99205.
+    expect(poseAfter(TURNS, [[5, 0, 0.03, 1e-6]]).turnRad).to.be.closeTo(0.99205 * 0.03, 1e-6);
   });
 
   it('takes an error of over 4 σ for a reflection', () => {

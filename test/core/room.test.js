@@ -126,7 +126,9 @@ describe('adaptive in a real room', () => {
         const site = quietRoom({ knocks: [{ station: 'bs2', at_s: 12, ...knock }] });
         const { survey, placements, slots, figures } = await walkThrough(site, 1, 30);
         expect(messagesOf(survey))
-          .to.match(/bs2 seems to have been knocked at 1[12]\.\d s/)
+          .to.match(
+            /bs2 seems to have been knocked at 1[12]\.\d s, which shifted its angles by about \d+°/,
+          )
           .and.not.match(/bs[13] seems to have/);
         expect(
           degrees(survey.stations.get('bs2').orientationErrorRad.value - placements[1].turnRad),
@@ -173,15 +175,36 @@ describe('adaptive in a real room', () => {
         /ranges of bs2 disagree.*(1\.9|2\.0)\d times.*tick_s/,
         true,
       ],
-      ['a wrong tick everywhere', { errors: all({ range_scale: 1.5 }) }, {}, /disagree/, false],
+      [
+        'a wrong tick everywhere',
+        { errors: all({ range_scale: 3 }) },
+        {},
+        /the stations disagree/,
+        false,
+      ],
+      [
+        'every array mirrored',
+        { errors: all({ mirrored: true }) },
+        {},
+        /the stations disagree|most stations seem far/,
+        false,
+      ],
     ]) {
       it(`holds the beam with ${what}, and says what is wrong`, async () => {
         const { figures, survey } = await walkThrough(quietRoom(mock, changes), 2, 25);
         expect(figures.aligned_pct).to.be.at.least(98);
         expect(messagesOf(survey)).to.match(message);
         if (accurate) expect(figures.position_rmse_m).to.be.below(0.1);
+        for (const { kind, station } of survey.findings)
+          if (kind === 'fault')
+            expect(survey.stations.has(station), 'gives it no pose').to.equal(false);
       });
     }
+
+    it('doubts a survey that explains halved ranges by moving most stations', async () => {
+      const { survey } = await walkThrough(quietRoom({ errors: all({ range_scale: 0.5 }) }), 1, 20);
+      expect(messagesOf(survey)).to.match(/most stations seem far further off/);
+    });
 
     it('holds it with a vendor’s codebook that the site does not state', async () => {
       const array = {

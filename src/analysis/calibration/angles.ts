@@ -3,12 +3,16 @@ import { matchPattern, type PatternRow } from '../../core/beams/pattern.js';
 import { listens, type Listener, type Station } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import { degrees, radians, wrapAngle } from '../../core/maths/geometry.js';
-import { median } from '../../core/maths/statistics.js';
+import { median, sum } from '../../core/maths/statistics.js';
 import { MIN_SAMPLES, places, type Fit } from './fit.js';
 import { fitLine, spread } from './robust.js';
 import type { Sample } from './samples.js';
 
 const PATTERN_STEP_RAD = radians(0.5);
+/** A pattern needs scans of this share of the beams. */
+const SWEPT = 0.5;
+/** A change in an angle's error that is worth a word. */
+const DRIFT_RAD = radians(1);
 
 export function fitAngles(station: Station, samples: readonly Sample[]): Fit {
   if (samples.length < MIN_SAMPLES)
@@ -17,29 +21,72 @@ export function fitAngles(station: Station, samples: readonly Sample[]): Fit {
       caveat: `orientation: ${samples.length} angles have truth, and it takes ${MIN_SAMPLES}`,
     };
   const errorsRad = samples.map(({ measured, truth }) => wrapAngle(measured - truth));
-  // Centred on the circular mean first, so that an error near 180° does not straddle the wrap.
-  const sum = (part: (angleRad: number) => number): number =>
-    errorsRad.reduce((total, error) => total + part(error), 0);
-  const roughRad = Math.atan2(sum(Math.sin), sum(Math.cos));
-  const offsetRad =
-    roughRad +
-    fitLine(
-      errorsRad.map((error) => [0, wrapAngle(error - roughRad)]),
-      true,
-    ).offset;
+  const offsetRad = centreOf(errorsRad);
   const leftRad = errorsRad.map((error) => wrapAngle(error - offsetRad));
   const before = errorsRad.map(degrees);
 
-  if (listens(station) && spread(leftRad) > station.array.beamwidthRad / 2) {
-    const irregular = fitPattern(station, samples);
-    if (irregular && spread(irregular.after ?? []) < degrees(spread(leftRad)) / 2)
-      return { ...irregular, before };
-  }
+  const isIrregular = listens(station) && spread(leftRad) > station.array.beamwidthRad / 2;
+  // A pattern is matched against whole sweeps, and one learnt from a tracker's windows then misleads.
+  const isSwept =
+    isIrregular &&
+    median(samples.map(({ scan }) => scan?.size ?? 0)) >= SWEPT * station.array.beams;
+  const pattern = isSwept ? fitPattern(station, samples) : undefined;
+  if (pattern && spread(pattern.after ?? []) < degrees(spread(leftRad)) / 2)
+    return { ...pattern, before };
+  if (isMirrored(samples, spread(leftRad)))
+    return {
+      corrections: {},
+      caveat:
+        'orientation: its angles fall as the true ones rise, so its array seems mirrored; reverse the order of its beams or the sign of its angles',
+    };
+  const driftRad = driftOf(leftRad);
+  const caveats = [
+    driftRad > DRIFT_RAD &&
+      `one orientation for the whole log: its angles' error changes by ${degrees(driftRad).toFixed(1)}° from one part to another`,
+    isIrregular &&
+      !isSwept &&
+      'a pattern for its beams: that takes scans of most of them, so raise tracking.record_beams',
+  ].filter((caveat) => caveat !== false);
   return {
     corrections: { orientation_error_deg: places(degrees(offsetRad), 4) },
     before,
     after: leftRad.map(degrees),
+    caveat: caveats.join('; nor ') || undefined,
   };
+}
+
+/** Centred on the circular mean first, so that angles near 180° do not straddle the wrap. */
+function centreOf(anglesRad: readonly number[]): number {
+  const roughRad = Math.atan2(sum(anglesRad.map(Math.sin)), sum(anglesRad.map(Math.cos)));
+  return (
+    roughRad +
+    fitLine(
+      anglesRad.map((angle) => [0, wrapAngle(angle - roughRad)]),
+      true,
+    ).offset
+  );
+}
+
+/** Whether it is the sum of the measured and the true angle that is constant, and not their difference. */
+function isMirrored(samples: readonly Sample[], spreadRad: number): boolean {
+  const sumsRad = samples.map(({ measured, truth }) => measured + truth);
+  const centreRad = centreOf(sumsRad);
+  return (
+    spreadRad > DRIFT_RAD &&
+    spread(sumsRad.map((each) => wrapAngle(each - centreRad))) < spreadRad / 3
+  );
+}
+
+/** How far the error of one quarter of the log is from another's, beyond what their scatter explains. */
+function driftOf(errorsRad: readonly number[]): number {
+  const size = Math.floor(errorsRad.length / 4);
+  const quarters = [0, 1, 2, 3].map((i) => errorsRad.slice(i * size, (i + 1) * size));
+  const centres = quarters.map(median);
+  const scatterRad = median(
+    quarters.map((all, i) => spread(all.map((error) => error - centres[i]!))),
+  );
+  const driftRad = Math.max(...centres) - Math.min(...centres);
+  return size >= MIN_SAMPLES && driftRad > 3 * scatterRad ? driftRad : 0;
 }
 
 function fitPattern(station: Listener, samples: readonly Sample[]): Fit | undefined {

@@ -1,5 +1,5 @@
 /** The stations' corrections from a log with no truth: what `adaptive` learns of them by tracking it. */
-import type { Layout } from '../../core/layout.js';
+import type { Layout, Station } from '../../core/layout.js';
 import { degrees } from '../../core/maths/geometry.js';
 import { adaptive } from '../../core/tracking/adaptive/adaptive.js';
 import type { SurveyedStation, SurveyResult } from '../../core/tracking/tracker.js';
@@ -25,20 +25,26 @@ export async function surveyLog(
   return survey;
 }
 
-/** With the doubt that is left, so that the next run goes on from there. */
-export function correctionsOf({
-  positionErrorM: moved,
-  orientationErrorRad: turn,
-  rangeOffsetM: delay,
-}: SurveyedStation): Corrections {
+/**
+ * With the doubt that is left, so that the next run goes on from there. Most of a pose's doubt is a shift or
+ * turn of the whole site. A file's sigmas count as independent, so they are widened by √stations, or the next
+ * run would average that doubt away.
+ */
+export function correctionsOf(
+  { positionErrorM: moved, orientationErrorRad: turn, rangeOffsetM: delay }: SurveyedStation,
+  station: Station,
+  stations: number,
+): Corrections {
+  const widened = (sigma: number, stated: number): number =>
+    Math.max(sigma, Math.min(stated, sigma * Math.sqrt(stations)));
   return {
     ...(moved && {
       position_error_m: [places(moved.value.x, 4), places(moved.value.y, 4)],
-      position_sigma_m: places(moved.sigma, 4),
+      position_sigma_m: places(widened(moved.sigma, station.positionSigmaM), 4),
     }),
     ...(turn && {
       orientation_error_deg: places(degrees(turn.value), 3),
-      orientation_sigma_deg: places(degrees(turn.sigma), 3),
+      orientation_sigma_deg: places(degrees(widened(turn.sigma, station.orientationSigmaRad)), 3),
     }),
     ...(delay && {
       range_offset_m: places(delay.value, 4),

@@ -27,9 +27,9 @@ const ITERATIONS = 12;
 /** Enough for the fit, which is made once for each stretch. */
 const MAX_SAMPLES = 1000;
 const MIN_PLACED = 40;
-/** A move is kept if it is this many sigmas, and leaves at most this share of the error. */
+/** A move is kept if it is this many sigmas. */
 const MOVE_SIGMAS = 4;
-const GAIN = 0.8;
+
 /** Angles that scatter by more than this are those of irregular beams, and say nothing of a position. */
 const MAX_SPREAD_RAD = radians(5);
 
@@ -56,24 +56,18 @@ export function fitPosition(
   ].filter(({ length }) => length >= MIN_PLACED);
   if (station.positionSigmaM === 0 || kinds.length === 0) return undefined;
 
-  const [moved, fixed] = [fitErrors(kinds, true), fitErrors(kinds, false)];
-  if (!moved.spreads.some((each, i) => each < GAIN * (fixed.spreads[i] ?? 0))) return undefined;
-
   // By the jackknife. Errors last for seconds, so whole stretches are left out, not single samples.
   const [xs, ys] = [new Moments(), new Moments()];
   for (let stretch = 0; stretch < STRETCHES; stretch++) {
-    const { errors } = fitErrors(
-      kinds.map((all) => all.filter((each) => each.stretch !== stretch)),
-      true,
-    );
+    const errors = fitErrors(kinds.map((all) => all.filter((each) => each.stretch !== stretch)));
     xs.add(errors[DX]);
     ys.add(errors[DY]);
   }
   const isReal = ({ mean = 0, standardError = Infinity }: Moments): boolean =>
     Math.abs(mean) > MOVE_SIGMAS * (STRETCHES - 1) * standardError;
-  return isReal(xs) || isReal(ys)
-    ? { x: moved.errors[DX] ?? 0, y: moved.errors[DY] ?? 0 }
-    : undefined;
+  if (!isReal(xs) && !isReal(ys)) return undefined;
+  const errors = fitErrors(kinds);
+  return { x: errors[DX] ?? 0, y: errors[DY] ?? 0 };
 }
 
 const centred = (values: readonly number[]): number[] => {
@@ -91,32 +85,26 @@ function placed(station: Station, kind: Sensor['kind'], samples: readonly Sample
   );
 }
 
-/** Gauss-Newton with Cauchy's weights. `spreads` is what is left of each kind's errors. */
-function fitErrors(
-  kinds: readonly (readonly Placed[])[],
-  mayMove: boolean,
-): { errors: Float64Array; spreads: number[] } {
+/** Gauss-Newton with Cauchy's weights. */
+function fitErrors(kinds: readonly (readonly Placed[])[]): Float64Array {
   const size = SIGMAS.length;
   let errors: Float64Array = new Float64Array(size);
-  let spreads: number[] = [];
+
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     const information = new Float64Array(size * size);
     const vector = new Float64Array(size);
-    SIGMAS.forEach(
-      (sigma, i) => (information[i * size + i] = (i <= DY && !mayMove ? 1e-9 : sigma) ** -2),
-    );
-    spreads = kinds.map((samples) => {
+    SIGMAS.forEach((sigma, i) => (information[i * size + i] = sigma ** -2));
+    for (const samples of kinds) {
       const rows = samples.map((sample) => linearised(sample, errors));
       const sigma = spread(rows.map(({ residual }) => residual)) + 1e-6;
       for (const { map, residual } of rows) {
         const weight = 1 / (sigma ** 2 + (residual / CAUCHY_SIGMAS) ** 2);
         addInformation(information, vector, map, map, weight, residual + applyMap(map, errors));
       }
-      return sigma;
-    });
+    }
     errors = finish(fromInformation(information, vector)).gaussian.mean;
   }
-  return { errors, spreads };
+  return errors;
 }
 
 function linearised(

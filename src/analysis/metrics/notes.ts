@@ -6,6 +6,9 @@ import type { Figures } from './summary.js';
 /** Figures that cover less than this share of a run do not stand for all of it. */
 export const ENOUGH_SCORED = 0.9;
 
+/** Three times what an honest covariance gives. */
+const DISHONEST_NEES = 6;
+
 export class Notes {
   private readonly withAngle = new Set<string>();
   private readonly withRange = new Set<string>();
@@ -40,6 +43,7 @@ export class Notes {
       fixes,
       implausible_ranges,
       position_rmse_m,
+      nees = 0,
     } = figures;
     const findings = this.survey?.findings ?? [];
     const { all, heard } = this.scans;
@@ -54,13 +58,15 @@ export class Notes {
       position_rmse_m !== undefined &&
         fixes < ENOUGH_SCORED * slots * this.users &&
         `There was no position ${slots * this.users - fixes} times out of ${slots * this.users}; the position figures leave those out.`,
+      nees > DISHONEST_NEES &&
+        `Positions are ${Math.sqrt(nees / 2).toFixed(1)} times as far from the truth as their covariance claims. If stations are misplaced, calibrate can find that from this log.`,
       heard < all / 2 &&
         `${all - heard} of ${all} scans gave no angle: no beam in them was tracking.detect_snr_db above the noise floor. If a user was in view, set array.noise_floor_dbm to what a beam reads with no signal.`,
       figures.aligned_from === 'truth' &&
-        findings.some(({ kind }) => kind !== 'pose') &&
+        findings.some(({ kind, sensor }) => kind !== 'pose' && sensor !== 'range') &&
         'aligned_pct, pointing loss, deafness and success take each array to be as the site describes it and to stand still, which is in doubt here. strongest_pct does not.',
       unfinished_slots > 0 &&
-        `${unfinished_slots} slots ended with steering unacknowledged. Each counts in the latency with its time until then, so the true latency is higher.`,
+        `Steering was unacknowledged at the end of ${unfinished_slots} of the slots. Each counts in the latency with its time until then, so the true latency is higher.`,
       undetermined.length > 0 &&
         `Clock drift cannot be determined for ${undetermined.join(', ')}, so nothing was corrected: that takes two exchanges with a known number of counter wraps between them.`,
       implausible_ranges > 0 &&

@@ -123,7 +123,7 @@ export class Scorer {
     const truth = result.truth.get(user.id);
     const before = this.last?.truth.get(user.id)?.position;
     const sinceS = result.timeS - (this.last?.timeS ?? 0);
-    for (const { ue, station, timeS, aoaRad, beam } of result.observations) {
+    for (const { ue, station, timeS, aoaRad, aoaSigmaRad, beam } of result.observations) {
       if (
         truth?.position &&
         ue === user.id &&
@@ -131,7 +131,7 @@ export class Scorer {
         aoaRad !== undefined &&
         beam
       )
-        this.poses.get(station)?.add(user, truth.position, aoaRad);
+        this.poses.get(station)?.add(user, truth.position, aoaRad, aoaSigmaRad);
     }
     return (station, timeS) => {
       // Between two slots, the user is taken to go straight.

@@ -7,6 +7,8 @@ import { wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
 
 /** A strongest beam errs by up to half a beam, and a real array adds to that. */
 const SIGMA_BEAMS = 0.4;
+/** An angle between beams is better, but no real array's is better than this. */
+const LEAST_SIGMA_BEAMS = 0.15;
 const GATE = 4 ** 2;
 /** The site's pose stands until the evidence against it is this much: 1 in 1000 by chance. */
 const SIGNIFICANT = 16;
@@ -33,19 +35,20 @@ export class TruePose {
     ];
   }
 
-  add(user: User, position: Vec2, measuredRad: number): void {
+  /** `sigmaRad` is absent for an angle that is only that of the strongest beam. */
+  add(user: User, position: Vec2, measuredRad: number, sigmaRad?: number): void {
     const { stated } = this;
     const expectedRad = arrivalRad(stated, user, position);
     const beamRad = 2 / stated.array.beams / Math.max(0.1, Math.cos(expectedRad));
-    // Errors repeat while the user stays in one beam, so each beam crossed counts once.
-    if (Math.abs(expectedRad - this.lastRad) < beamRad / 2) return;
+    // Errors repeat at the same angle, so it takes a tenth of a beam to count again.
+    if (Math.abs(expectedRad - this.lastRad) < beamRad / 10) return;
     this.lastRad = expectedRad;
 
     const slope = (step: Triple): number =>
       (arrivalRad(this.moved(step), user, position) - expectedRad) / 1e-6;
     const gradient: Triple = [slope([1e-6, 0, 0]), slope([0, 1e-6, 0]), slope([0, 0, 1e-6])];
     const cross = this.covariance.map((row) => dot(row, gradient)) as Triple;
-    const noise = (SIGMA_BEAMS * beamRad) ** 2;
+    const noise = Math.max(sigmaRad ?? SIGMA_BEAMS * beamRad, LEAST_SIGMA_BEAMS * beamRad) ** 2;
     const variance = noise + dot(gradient, cross);
     const statedError = wrapAngle(measuredRad - expectedRad);
     const innovation = statedError - dot(gradient, this.errors);

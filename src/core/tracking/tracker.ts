@@ -56,6 +56,8 @@ export interface Finding {
   /** It stays the same while only the message's figures change. */
   readonly key: string;
   readonly station?: string;
+  /** Where a fault is in one kind of measurement alone. */
+  readonly sensor?: 'angle' | 'range';
   readonly message: string;
 }
 

@@ -12,6 +12,7 @@ import type {
 import { vetEstimate } from '../../core/tracking/vet-estimate.js';
 import type { Orders } from '../command.js';
 import type { TestbedEvent } from '../result.js';
+import { Warnings } from './warnings.js';
 
 export interface Fused {
   readonly user: User;
@@ -26,9 +27,6 @@ export interface Update {
   readonly survey?: SurveyResult;
 }
 
-/** A finding on the edge of significance comes and goes, and is told again only after this long away. */
-const REPEAT_FINDING_S = 60;
-
 interface Follower {
   tracker: Tracker;
   readonly servingStation: ServingStation;
@@ -42,8 +40,7 @@ export class Trackers {
   private readonly followers = new Map<User, Follower>();
   private reacquisitions = 0;
   private warned = false;
-  /** When each finding last held. */
-  private readonly foundS = new Map<string, number>();
+  private readonly warnings = new Warnings();
 
   constructor(
     private readonly layout: Layout,
@@ -84,11 +81,7 @@ export class Trackers {
       follower.served = fused.serving ?? follower.served;
     }
     const survey = this.definition.survey?.(this.shared);
-    for (const { key, station, message } of survey?.findings ?? []) {
-      const isNew = timeS - (this.foundS.get(key) ?? -Infinity) > REPEAT_FINDING_S;
-      if (isNew) events.push({ timeS, kind: 'warning', trouble: true, station, message });
-      this.foundS.set(key, timeS);
-    }
+    events.push(...this.warnings.of(timeS, survey?.findings ?? []));
     return { estimates, events, survey };
   }
 

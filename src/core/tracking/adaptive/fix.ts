@@ -44,7 +44,7 @@ export interface Fix<C extends Clue = Clue> extends Place {
 /** A position that is less certain than this is no position. */
 export const MAX_SIGMA_M = 10;
 /** A prior so wide that it only keeps the equations solvable. */
-export const NO_PRIOR = scaledIdentity(1000 ** 2);
+const NO_PRIOR = scaledIdentity(1000 ** 2);
 /** A clue this many standard deviations from all else is left out: 1 in 2000 by chance. */
 const GATE_SIGMAS = 3.5;
 const MAX_ITERATIONS = 12;

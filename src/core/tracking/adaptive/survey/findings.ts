@@ -4,6 +4,7 @@ import { degrees, radians } from '../../../maths/geometry.js';
 import type { Finding, Learnt, SurveyedStation, SurveyResult } from '../../tracker.js';
 import { DELAY, DX, DY, ERRORS_PER_STATION, TURN, type Sensor, type WanderKind } from '../model.js';
 import type { Adjustment, Prior } from './adjust.js';
+import type { Knock } from './knock.js';
 import type { Watch } from './watch.js';
 
 /** An error is told once it is this many standard deviations, and large enough to matter. */
@@ -25,20 +26,29 @@ const DISCORD: Finding = {
     "the stations disagree beyond what their poses explain, and no one of them stands out; compare observations.csv with the site's positions, heights, beams and ticks",
 };
 
+/** An error of this many stated sigmas is not what the site describes. */
+const FAR_SIGMAS = 5;
+const FAR_FETCHED: Finding = {
+  kind: 'fault',
+  key: 'far',
+  message:
+    "most stations seem far further off than the site's sigmas allow, so what is learnt of them, and the positions, are in doubt; check the site's poses, ticks and order of beams, or raise its sigmas",
+};
+
 interface SurveyState {
   readonly layout: Layout;
   readonly prior: Prior;
   readonly adjustment: Adjustment;
   readonly watches: ReadonlyMap<Sensor, Watch>;
-  /** When each was last knocked. */
-  readonly knocksS: ReadonlyMap<Station, number>;
+  /** Each one's last. */
+  readonly knocks: ReadonlyMap<Station, Knock>;
   readonly snapshots: number;
   /** Whether most sensors keep disagreeing, however often the survey begins again. */
   readonly isDiscordant: boolean;
 }
 
 export function describeSurvey(state: SurveyState): SurveyResult {
-  const { layout, adjustment, watches, knocksS } = state;
+  const { layout, adjustment, watches, knocks } = state;
   const faults = [...watches].flatMap(([sensor, watch]) => {
     const message = faultOf(sensor, watch);
     return message
@@ -64,8 +74,9 @@ export function describeSurvey(state: SurveyState): SurveyResult {
     return { stations: new Map(), findings: [DISCORD] };
 
   const stations = new Map<string, SurveyedStation>();
-  const findings: Finding[] = faults.map(({ key, station, message }) => ({
+  const findings: Finding[] = faults.map(({ key, station, message, sensor }) => ({
     kind: 'fault',
+    sensor: sensor.kind,
     key,
     station,
     message,
@@ -76,9 +87,24 @@ export function describeSurvey(state: SurveyState): SurveyResult {
     const surveyed = surveyedAt(ERRORS_PER_STATION * i, state);
     stations.set(station.id, surveyed);
     if (state.snapshots >= MIN_SNAPSHOTS)
-      findings.push(...poseFindings(station.id, surveyed, knocksS.get(station)));
+      findings.push(...poseFindings(station.id, surveyed, knocks.get(station)));
   });
+  const far = layout.stations.filter((station) => isFarOff(station, stations.get(station.id)));
+  if (state.snapshots >= MIN_SNAPSHOTS && far.length > layout.stations.length / 2)
+    findings.push(FAR_FETCHED);
   return { stations, findings };
+}
+
+function isFarOff(
+  station: Station,
+  { positionErrorM, orientationErrorRad, rangeOffsetM }: SurveyedStation = {},
+): boolean {
+  const { x = 0, y = 0 } = positionErrorM?.value ?? {};
+  return (
+    Math.hypot(x, y) > FAR_SIGMAS * station.positionSigmaM ||
+    Math.abs(orientationErrorRad?.value ?? 0) > FAR_SIGMAS * station.orientationSigmaRad ||
+    Math.abs(rangeOffsetM?.value ?? 0) > FAR_SIGMAS * station.rangeOffsetSigmaM
+  );
 }
 
 function surveyedAt(
@@ -108,23 +134,23 @@ function surveyedAt(
   };
 }
 
-function poseFindings(station: string, surveyed: SurveyedStation, knockS?: number): Finding[] {
+function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock): Finding[] {
   const { positionErrorM: moved, orientationErrorRad: turn, rangeOffsetM: delay } = surveyed;
   const findings: Finding[] = [];
   const tell = (what: string, message: string): number =>
     findings.push({
       kind: what === 'knock' ? what : 'pose',
-      key: `${station} ${what} ${knockS ?? ''}`,
+      key: `${station} ${what} ${knock?.sinceS ?? ''}`,
       station,
       message,
     });
   const stands = (size: number, sigma: number, least: number): boolean =>
     Math.abs(size) > Math.max(least, SIGMAS * sigma);
 
-  if (knockS !== undefined)
+  if (knock)
     tell(
       'knock',
-      `${station} seems to have been knocked at ${knockS.toFixed(1)} s, so its pose was learnt again`,
+      `${station} seems to have been knocked at ${knock.sinceS.toFixed(1)} s${turnOf(knock)}, so its pose was learnt again`,
     );
   if (turn && stands(turn.value, turn.sigma, MATTERS.turnRad)) {
     const way = turn.value > 0 ? 'anticlockwise' : 'clockwise';
@@ -148,6 +174,11 @@ function poseFindings(station: string, surveyed: SurveyedStation, knockS?: numbe
     );
   }
   return findings;
+}
+
+function turnOf({ turnRad }: Knock): string {
+  const turnDeg = Math.round(Math.abs(degrees(turnRad)));
+  return turnDeg > 0 ? `, which shifted its angles by about ${turnDeg}°` : '';
 }
 
 function faultOf(

@@ -29,7 +29,7 @@ export class Survey {
   /** Since when most sensors have disagreed, and how often that made it begin again. */
   private discord = { sinceS: Infinity, restarts: 0, lastS: -Infinity };
   private readonly watches = new Map<Sensor, Watch>();
-  private readonly knocksS = new Map<Station, number>();
+  private readonly knocks = new Map<Station, Knock>();
   private adjusting?: Generator<number, Adjustment>;
   /** Steps still to take. One is not enough for large errors. */
   private stepsDue = 0;
@@ -42,13 +42,13 @@ export class Survey {
   }
 
   get result(): SurveyResult {
-    const { layout, prior, poses, watches, knocksS } = this;
+    const { layout, prior, poses, watches, knocks } = this;
     return (this.cached ??= describeSurvey({
       layout,
       prior,
       adjustment: poses,
       watches,
-      knocksS,
+      knocks,
       snapshots: this.snapshots,
       isDiscordant: this.discord.restarts > 1,
     }));
@@ -152,7 +152,7 @@ export class Survey {
     this.prior = priorOf(this.layout);
     this.poses = unadjusted(this.prior);
     this.adjusting = undefined;
-    this.knocksS.clear();
+    this.knocks.clear();
     for (const watch of this.watches.values()) watch.spell = undefined;
   }
 
@@ -183,10 +183,10 @@ export class Survey {
     // Back where the site has it: what was learnt before was a reflection, or has been put right.
     if (!isStated(learntRad) && isStated(learntRad + knock.turnRad)) {
       for (const { sensor } of watches) this.watches.delete(sensor);
-      this.knocksS.delete(station);
+      this.knocks.delete(station);
       return;
     }
-    if (knock.wasSurveyed) this.knocksS.set(station, knock.sinceS);
+    if (knock.wasSurveyed) this.knocks.set(station, knock);
     for (const watch of watches)
       if (knock.sensors.includes(watch.sensor)) watch.noteRelearning(timeS);
   }
