@@ -83,7 +83,7 @@ function driftOf(errorsRad: readonly number[]): number {
   const quarters = [0, 1, 2, 3].map((i) => errorsRad.slice(i * size, (i + 1) * size));
   const centres = quarters.map(median);
   const scatterRad = median(
-    quarters.map((all, i) => spread(all.map((error) => error - centres[i]!))),
+    quarters.map((all, i) => spread(all.map((error) => error - (centres[i] ?? 0)))),
   );
   const driftRad = Math.max(...centres) - Math.min(...centres);
   return size >= MIN_SAMPLES && driftRad > 3 * scatterRad ? driftRad : 0;
