@@ -75,6 +75,15 @@ describe('adaptive in a real room', () => {
       expect(told[0].timeS).to.be.within(3, 10);
     });
 
+    it('finds errors that are plain, though all are small', async () => {
+      const { survey, placements } = await walkThrough(ROOMS['set up by hand'], 8, 30);
+      const [bs1, bs2] = placements.map(
+        ({ id, turnRad }) => survey.stations.get(id).orientationErrorRad.value - turnRad,
+      );
+      expect(degrees(placements[1].turnRad - placements[0].turnRad)).to.be.closeTo(1, 0.1);
+      expect(degrees(bs2 - bs1)).to.be.closeTo(0, 0.2);
+    });
+
     it('says nothing of a site that is right, and leaves it as stated', async () => {
       const { survey } = await walkThrough(ROOMS['real arrays'], 1, 20);
       expect(survey.findings).to.be.empty;

@@ -27,6 +27,8 @@ const EXACT = 1e-9;
  */
 const SLIGHT = [0.03, 0.03, radians(0.2), 0.05];
 const DECISIVE = 5;
+/** Or until one error is twice that size, and this many sigmas. */
+const PLAIN_SIGMAS = 4;
 
 export interface Prior {
   readonly mean: Float64Array;
@@ -77,12 +79,20 @@ export function* adjust(
   const { gaussian: fitted, logMass } = yield* posterior(information, vector, prior);
   const sigma = prior.sigma.map((stated, i) => Math.min(stated, SLIGHT[i % ERRORS_PER_STATION]!));
   const slight = yield* posterior(information, vector, { mean: prior.mean, sigma });
-  if (logMass - slight.logMass > DECISIVE)
+  if (logMass - slight.logMass > DECISIVE || anyStandsOut(prior.mean, fitted))
     return { errors: fitted, expected: fitted, fitted, wanderScales };
 
   // No error at all has a logMass of 0.
   const expected = slight.logMass > 0 ? about(prior.mean, slight.gaussian) : new Gaussian(size);
   return { errors: about(prior.mean, fitted), expected, fitted, wanderScales };
+}
+
+function anyStandsOut(stated: Float64Array, fit: Gaussian): boolean {
+  return fit.mean.some(
+    (value, i) =>
+      Math.abs(value - stated[i]!) >
+      Math.max(2 * SLIGHT[i % ERRORS_PER_STATION]!, PLAIN_SIGMAS * Math.sqrt(fit.at(i, i))),
+  );
 }
 
 /** Where the site stands as stated, what a fit would have changed is part of the doubt about it. */
