@@ -98,11 +98,15 @@ export interface Mocks {
 }
 
 /** Serves the site's mocks from a new process, for as long as `use` takes. */
-export async function withMocks<T>(site: Site, use: (mocks: Mocks) => Promise<T>): Promise<T> {
+export async function withMocks<T>(
+  site: object,
+  use: (mocks: Mocks) => Promise<T>,
+  program = BEAMLOCK,
+): Promise<T> {
   const folder = scratch();
   const [source, path] = [join(folder, 'site.yaml'), join(folder, 'mocked.yaml')];
   writeFileSync(source, JSON.stringify(site));
-  const child = spawn(process.execPath, [BEAMLOCK, 'mock', source, '--write-site', path]);
+  const child = spawn(process.execPath, [program, 'mock', source, '--write-site', path]);
   const closed = once(child, 'close');
   try {
     await Promise.race([once(child.stdout, 'data'), closed]);

@@ -1,9 +1,11 @@
 /** This checkout beside the last release, taking turns so that both meet the same machine. */
 import { execSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'yaml';
 import { median } from '../src/core/maths/statistics.js';
 import { scratch } from '../test/support/system.js';
-import { BEAMLOCK, beamlock, inCheckout, shippedSite, withMocks, type Run } from './harness.js';
+import { BEAMLOCK, beamlock, inCheckout, withMocks, type Run } from './harness.js';
 import { table } from './table.js';
 
 const RELEASE = 'f320c65';
@@ -31,11 +33,16 @@ export async function released(): Promise<void> {
     latencyMs: [] as number[],
     replayHz: [] as number[],
   }));
-  const site = { ...shippedSite('lab'), rate_hz: RATE_HZ };
+  // Its site and its mocks, since it would refuse the keys that have been added since.
+  const lab = parse(readFileSync(join(release, '../../../config/lab.yaml'), 'utf8')) as object;
+  const site = { ...lab, rate_hz: RATE_HZ };
 
   const runFor = (seconds: number, program: string): Promise<Run> =>
-    withMocks(site, ({ path }) =>
-      beamlock(['run', path, '--slots', seconds * RATE_HZ, '--http', 0], undefined, program),
+    withMocks(
+      site,
+      ({ path }) =>
+        beamlock(['run', path, '--slots', seconds * RATE_HZ, '--http', 0], undefined, program),
+      release,
     );
   const recorded = await runFor(RECORDED_SECONDS, release);
   for (let turn = 0; turn < TURNS; turn++) {
