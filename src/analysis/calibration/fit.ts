@@ -12,6 +12,3 @@ export interface Fit {
 export const MIN_SAMPLES = 5;
 
 export const places = (value: number, decimals: number): number => Number(value.toFixed(decimals));
-
-/** A log is cut into this many stretches, to see how far a fit rests on any one. */
-export const STRETCHES = 10;

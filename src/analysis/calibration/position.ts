@@ -6,7 +6,7 @@ import type { Station, User } from '../../core/layout.js';
 import { addInformation, finish, fromInformation } from '../../core/maths/cholesky.js';
 import { applyMap, type LinearMap } from '../../core/maths/gaussian.js';
 import { radians, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
-import { CAUCHY_SIGMAS, median, Moments } from '../../core/maths/statistics.js';
+import { CAUCHY_SIGMAS, median } from '../../core/maths/statistics.js';
 import {
   DELAY,
   DX,
@@ -16,7 +16,7 @@ import {
   residualOf,
   type Sensor,
 } from '../../core/tracking/adaptive/model.js';
-import { STRETCHES } from './fit.js';
+import { standsOut, stretchOf, withoutEachStretch } from './jackknife.js';
 import { spread } from './robust.js';
 import type { Sample } from './samples.js';
 
@@ -56,16 +56,15 @@ export function fitPosition(
   ].filter(({ length }) => length >= MIN_PLACED);
   if (station.positionSigmaM === 0 || kinds.length === 0) return undefined;
 
-  // By the jackknife. Errors last for seconds, so whole stretches are left out, not single samples.
-  const [xs, ys] = [new Moments(), new Moments()];
-  for (let stretch = 0; stretch < STRETCHES; stretch++) {
-    const errors = fitErrors(kinds.map((all) => all.filter((each) => each.stretch !== stretch)));
-    xs.add(errors[DX]);
-    ys.add(errors[DY]);
-  }
-  const isReal = ({ mean = 0, standardError = Infinity }: Moments): boolean =>
-    Math.abs(mean) > MOVE_SIGMAS * (STRETCHES - 1) * standardError;
-  if (!isReal(xs) && !isReal(ys)) return undefined;
+  const fits = withoutEachStretch((stretch) =>
+    fitErrors(kinds.map((all) => all.filter((each) => each.stretch !== stretch))),
+  );
+  const isReal = (axis: number): boolean =>
+    standsOut(
+      fits.map((errors) => errors[axis]),
+      MOVE_SIGMAS,
+    );
+  if (!isReal(DX) && !isReal(DY)) return undefined;
   const errors = fitErrors(kinds);
   return { x: errors[DX] ?? 0, y: errors[DY] ?? 0 };
 }
@@ -80,7 +79,7 @@ function placed(station: Station, kind: Sensor['kind'], samples: readonly Sample
   const stride = Math.ceil(samples.length / MAX_SAMPLES);
   return samples.flatMap(({ measured, place }, i) =>
     place && i % stride === 0
-      ? [{ sensor, measured, ...place, stretch: Math.floor((STRETCHES * i) / samples.length) }]
+      ? [{ sensor, measured, ...place, stretch: stretchOf(i, samples.length) }]
       : [],
   );
 }

@@ -1,6 +1,6 @@
 /** One station's range offset and scale. */
-import { Moments } from '../../core/maths/statistics.js';
-import { MIN_SAMPLES, places, STRETCHES, type Fit } from './fit.js';
+import { MIN_SAMPLES, places, type Fit } from './fit.js';
+import { standsOut, stretchOf, withoutEachStretch } from './jackknife.js';
 import { fitLine, spread, type Line, type Point } from './robust.js';
 import type { Sample } from './samples.js';
 
@@ -48,17 +48,10 @@ function slopeHelps(points: readonly Point[]): boolean {
   return size(errors(fitLine(points, false))) < SCALE_GAIN * size(level);
 }
 
-/** By the jackknife. Errors last for seconds, so whole stretches are left out, not single samples. */
 function slopeIsReal(points: readonly Point[]): boolean {
-  const slopes = new Moments();
-  for (let stretch = 0; stretch < STRETCHES; stretch++) {
-    slopes.add(
-      fitLine(
-        points.filter((_, i) => Math.floor((STRETCHES * i) / points.length) !== stretch),
-        false,
-      ).slope,
-    );
-  }
-  const { mean = 0, standardError = Infinity } = slopes;
-  return Math.abs(mean) > SCALE_SIGMAS * (STRETCHES - 1) * standardError;
+  const slopes = withoutEachStretch((stretch) => {
+    const rest = points.filter((_, i) => stretchOf(i, points.length) !== stretch);
+    return fitLine(rest, false).slope;
+  });
+  return standsOut(slopes, SCALE_SIGMAS);
 }

@@ -1,5 +1,5 @@
 /** Fits that outliers cannot pull far. */
-import { median } from '../../core/maths/statistics.js';
+import { median, TUKEY_SIGMAS } from '../../core/maths/statistics.js';
 
 export type Point = readonly [x: number, y: number];
 
@@ -8,8 +8,6 @@ export interface Line {
   readonly slope: number;
 }
 
-/** Tukey's biweight gives no weight beyond this many sigmas, and is 95 % efficient without outliers. */
-const TUKEY_SIGMAS = 4.685;
 const ITERATIONS = 15;
 
 /** The standard deviation about 0, from the median magnitude. */

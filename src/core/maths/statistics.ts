@@ -83,3 +83,6 @@ export function midmean(values: readonly number[]): number {
 
 /** The scale of Cauchy's weights, 1 / (1 + (r / cσ)²), at which they are 95 % efficient without outliers. */
 export const CAUCHY_SIGMAS = 2.385;
+
+/** Tukey's biweight gives no weight beyond this many sigmas, and is 95 % efficient without outliers. */
+export const TUKEY_SIGMAS = 4.685;

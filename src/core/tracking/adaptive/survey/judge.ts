@@ -1,14 +1,12 @@
 /** How well each sighting of a snapshot agrees with the others, and with the survey so far. */
 import { advance, dot } from '../../../maths/geometry.js';
+import { TUKEY_SIGMAS } from '../../../maths/statistics.js';
 import { inverse, plusOuter, quadratic, scaledIdentity, times } from '../../../maths/symmetric.js';
 import { MAX_SIGMA_M } from '../fix.js';
 import { isDetour, predict, residualOf, type Predicted, type Sensor } from '../model.js';
 import { poseVariance } from '../pose-doubt.js';
 import type { Adjustment } from './adjust.js';
 import type { Sighting, Snapshot } from './snapshot.js';
-
-/** A sighting this many standard deviations out has no weight (Tukey's biweight). */
-const OUTLIER_SIGMAS = 4.685;
 
 export interface Judged {
   readonly sighting: Sighting;
@@ -51,7 +49,7 @@ export function judge(
     const counts =
       trusts(sensor) && !reflected.some((other) => other.sensor.station === sensor.station);
     const weight = counts
-      ? Math.max(0, 1 - residual ** 2 / (OUTLIER_SIGMAS ** 2 * variance)) ** 2
+      ? Math.max(0, 1 - residual ** 2 / (TUKEY_SIGMAS ** 2 * variance)) ** 2
       : 0;
     information = plusOuter(information, predicted.gradient, weight / variance);
     score = advance(score, predicted.gradient, (weight * residual) / variance);
