@@ -9,7 +9,7 @@ trap 'rm -rf "$work"' EXIT
 for source in "$work"/beamlock-*.tgz "git+file://$checkout#$(git -C "$checkout" rev-parse HEAD)"; do
   cd "$(mktemp -d -p "$work")"
   echo '{ "type": "module", "private": true }' >package.json
-  npm install --silent --prefer-offline "$source"
+  "$checkout/scripts/retry.sh" npm install --silent --prefer-offline "$source"
 
   cp "$checkout/test/released/program.ts" .
   "$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2022 --skipLibCheck program.ts
