@@ -69,11 +69,12 @@ export default defineConfig(
     },
   },
   {
-    // Matrix code indexes in loops whose bounds it has just set.
+    // Numerical code indexes in loops whose bounds it has just set.
     files: [
-      'src/core/maths/{gaussian,cholesky}.ts',
-      'src/core/tracking/adaptive/filter.ts',
-      'src/core/tracking/adaptive/survey/{adjust,survey}.ts',
+      'src/core/{maths,beams,tracking}/**',
+      'src/analysis/calibration/pattern/**',
+      'src/site/front-end.ts',
+      'src/sim/world/element-array.ts',
     ],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },

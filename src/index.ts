@@ -12,13 +12,17 @@ export type { TrackerFigures } from './analysis/experiment/totals.js';
 export type { Slot, StationAlignment, StationScore, UserScore } from './analysis/metrics/score.js';
 export type { Figures, StationFigures } from './analysis/metrics/summary.js';
 export type { Testbed, TestbedStatus } from './api/run/live-run.js';
-export type { PatternRow } from './core/beams/pattern.js';
+export type { Direction, Sines } from './core/beams/direction.js';
+export type { Reception } from './core/beams/reception.js';
+export type { PatternFit, PatternRow } from './core/beams/pattern.js';
 export type { Pointing } from './core/beams/pointing.js';
 export type { Scan } from './core/beams/scan.js';
 export type { Counter, FrontEnd, Layout, Station, TrackingSettings, User } from './core/layout.js';
 export type { Pose, Vec2 } from './core/maths/geometry.js';
+export type { Coordinates } from './core/maths/space.js';
 export type { Sym2 } from './core/maths/symmetric.js';
 export type {
+  Hearing,
   Measured,
   Observation,
   Reading,

@@ -1,6 +1,6 @@
 #include "beamlock.h"
 
-#define MAX_WORDS 4
+#define MAX_WORDS 5
 #define MAX_NAME 32
 #define MAX_DIGITS 5
 
@@ -116,7 +116,9 @@ static bool is_angle(const char *text, int32_t *millidegrees) {
 
 static bool within(uint32_t value, uint32_t count) { return value >= 1 && value <= count; }
 
-/* ---- Requests ---- */
+static bool in_view(int32_t millidegrees) { return millidegrees >= -90000 && millidegrees <= 90000; }
+
+/* ---- Requests: words that were not given are NULL. ---- */
 
 static outcome acknowledge(beamlock *link, beamlock_status status) {
   if (status != BEAMLOCK_OK) return "HARDWARE";
@@ -135,6 +137,8 @@ static outcome on_hello(beamlock *link, const char *const *words) {
     put_integer(link, " chains=", device->chains);
     put(link, device->set_angle ? " steering=continuous" : " steering=switched");
     put_integer(link, " max_listen=", device->max_listen);
+    if (link->planar->rows > 1) put_integer(link, " rows=", link->planar->rows);
+    if (link->planar->set_direction) put(link, " elevation=1");
   }
   if (device->range) {
     put(link, " tick_s=");
@@ -159,13 +163,16 @@ static outcome on_park(beamlock *link, const char *const *words) {
 static outcome on_steer(beamlock *link, const char *const *words) {
   const beamlock_device *device = link->device;
   uint32_t chain, beam = 0;
-  int32_t angle = 0;
+  int32_t angle = 0, elevation = 0;
   bool by_beam = equal(words[2], "BEAM");
   bool formed = by_beam ? is_integer(words[3], &beam) : equal(words[2], "ANGLE") && is_angle(words[3], &angle);
+  if (words[4]) formed = formed && !by_beam && is_angle(words[4], &elevation);
   if (!formed || !is_integer(words[1], &chain)) return "SYNTAX";
   if (!device->beams || (!by_beam && !device->set_angle)) return "UNSUPPORTED";
+  if (words[4] && !link->planar->set_direction) return "UNSUPPORTED";
   if (!within(chain, device->chains)) return "ARGUMENT";
-  if (by_beam ? !within(beam, device->beams) : angle < -90000 || angle > 90000) return "ARGUMENT";
+  if (by_beam ? !within(beam, device->beams) : !in_view(angle) || !in_view(elevation)) return "ARGUMENT";
+  if (words[4]) return acknowledge(link, link->planar->set_direction(device->context, (uint8_t)chain, angle, elevation));
   return acknowledge(link, by_beam ? device->set_beam(device->context, (uint8_t)chain, (uint16_t)beam)
                                    : device->set_angle(device->context, (uint8_t)chain, angle));
 }
@@ -217,16 +224,16 @@ static outcome on_range(beamlock *link, const char *const *words) {
 
 static outcome on_where(beamlock *link, const char *const *words) {
   (void)link;
-  return is_name(words[1]) ? "UNSUPPORTED" : "SYNTAX";
+  return is_name(words[1]) && (!words[2] || equal(words[2], "XYZ")) ? "UNSUPPORTED" : "SYNTAX";
 }
 
 static const struct {
   const char *word;
-  int words;
+  int fewest, most; /* Words. */
   outcome (*handle)(beamlock *link, const char *const *words);
 } REQUESTS[] = {
-    {"HELLO", 1, on_hello},   {"PING", 1, on_ping},   {"PARK", 1, on_park},   {"STEER", 4, on_steer},
-    {"LISTEN", 4, on_listen}, {"RANGE", 3, on_range}, {"WHERE", 2, on_where},
+    {"HELLO", 1, 1, on_hello},   {"PING", 1, 1, on_ping},   {"PARK", 1, 1, on_park},   {"STEER", 4, 5, on_steer},
+    {"LISTEN", 4, 4, on_listen}, {"RANGE", 3, 3, on_range}, {"WHERE", 2, 3, on_where},
 };
 
 static outcome dispatch(beamlock *link, char *body) {
@@ -239,7 +246,8 @@ static outcome dispatch(beamlock *link, char *body) {
     count++;
   }
   for (size_t i = 0; i < sizeof REQUESTS / sizeof *REQUESTS; i++) {
-    if (equal(words[0], REQUESTS[i].word)) return count == REQUESTS[i].words ? REQUESTS[i].handle(link, words) : "SYNTAX";
+    if (!equal(words[0], REQUESTS[i].word)) continue;
+    return count >= REQUESTS[i].fewest && count <= REQUESTS[i].most ? REQUESTS[i].handle(link, words) : "SYNTAX";
   }
   return "UNKNOWN";
 }
@@ -288,7 +296,13 @@ static void answer(beamlock *link) {
 }
 
 void beamlock_start(beamlock *link, const beamlock_device *device) {
+  static const beamlock_planar line = {1, NULL};
+  beamlock_start_planar(link, device, &line);
+}
+
+void beamlock_start_planar(beamlock *link, const beamlock_device *device, const beamlock_planar *planar) {
   link->device = device;
+  link->planar = planar;
   link->length = 0;
   link->overlong = false;
   device->write(device->context, '\n');

@@ -34,8 +34,15 @@ typedef struct {
   beamlock_status (*range)(void *context, const char *ue, uint8_t chain, uint64_t ticks[4]);
 } beamlock_device;
 
+/* What a planar array has besides. set_direction is NULL for a switched one. */
+typedef struct {
+  uint16_t rows;
+  beamlock_status (*set_direction)(void *context, uint8_t chain, int32_t millidegrees, int32_t elevation);
+} beamlock_planar;
+
 typedef struct {
   const beamlock_device *device;
+  const beamlock_planar *planar;
   char line[BEAMLOCK_MAX_REQUEST + 1];
   size_t length;
   bool overlong;
@@ -44,6 +51,9 @@ typedef struct {
 
 /* Sends "! BOOT". The device must outlive the link. */
 void beamlock_start(beamlock *link, const beamlock_device *device);
+
+/* The same, for a planar array. */
+void beamlock_start_planar(beamlock *link, const beamlock_device *device, const beamlock_planar *planar);
 
 /* Takes one received byte. The byte that ends a request runs the callbacks and writes the reply. */
 void beamlock_receive(beamlock *link, char byte);

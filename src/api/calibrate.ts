@@ -27,21 +27,27 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
     for (const moment of moments) samples.add(moment);
     onProgress?.();
   }
-  const fits = [...samples.stations.values()].map(({ station, ranges, angles }) =>
-    fitStation(station, ranges.items, angles.items),
-  );
+  const fits = samples.all.map(fitStation);
   const fitted = fits.filter(({ range, angle }) => range.after ?? angle.after);
   if (fitted.length > 0) {
     const stations = fitted.map(
-      ({ station, position, range, angle }) =>
+      ({ station, position, range, angle, elevation }) =>
         [
           station,
-          { ...position?.corrections, ...range.corrections, ...angle.corrections },
+          {
+            ...position?.corrections,
+            ...range.corrections,
+            ...angle.corrections,
+            ...elevation?.corrections,
+          },
         ] as const,
     );
     return { calibration: { version: 1, stations: Object.fromEntries(stations) }, fits };
   }
 
+  const refusals = fits.flatMap(({ station, angle }) =>
+    (angle.remarks ?? []).map((remark) => `${station}: ${remark}`),
+  );
   const survey = await surveyLog(layout, log.moments(), onProgress);
   const stations = layout.stations
     .map(
@@ -59,6 +65,11 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
       survey,
     };
 
+  if (refusals.length > 0)
+    throw new BeamlockError(
+      'BAD_FILE',
+      `${log.reader.path}: nothing could be calibrated; ${refusals.join('; ')}`,
+    );
   const faults = (survey?.findings ?? []).map(({ message }) => message).join('; ');
   const why =
     faults ||

@@ -2,11 +2,13 @@
 import { open, rm } from 'node:fs/promises';
 import { Scorer, type Slot } from '../analysis/metrics/score.js';
 import { BeamlockError, messageOf } from '../core/errors.js';
+import { isSpatial } from '../core/layout.js';
 import { McapExport } from '../outputs/export/mcap.js';
-import { TABLE_HEADER, tableRows } from '../outputs/export/table.js';
+import { tableHeader, tableRows } from '../outputs/export/table.js';
 import { requireNewFile } from '../outputs/files/folder.js';
 import { pointLine, PointMaker } from '../outputs/influx/points.js';
 import { describeSkipped } from '../site/input/line-reader.js';
+import { layoutOf } from '../site/layout.js';
 import { openLog } from './log.js';
 import { openPlayable, type Playable, type PlayableOptions } from './playable.js';
 
@@ -45,8 +47,10 @@ export async function exportRecording(path: string, options: ExportOptions): Pro
         ? writeMcap(playable, write)
         : writeLineProtocol(playable, run, write));
     } else {
-      await write(TABLE_HEADER);
-      for await (const moments of log.moments()) await write(moments.map(tableRows).join(''));
+      const spatial = isSpatial(layoutOf(log.site));
+      await write(tableHeader(spatial));
+      for await (const moments of log.moments())
+        await write(moments.map((moment) => tableRows(moment, spatial)).join(''));
     }
   } catch (error) {
     await rm(out, { force: true });

@@ -35,6 +35,8 @@ const readingSchema = z.strictObject({
   timestamps: z.tuple([z.bigint(), z.bigint(), z.bigint(), z.bigint()]).optional(),
   rangeM: z.number().optional(),
   aoaRad: z.number().optional(),
+  elevationRad: z.number().optional(),
+  isWhole: z.boolean().optional(),
 });
 
 /**

@@ -26,13 +26,14 @@ async function run(file: string, flags: LogOptions & { out: string }): Promise<v
     onProgress: showProgress,
   });
   for (const line of skipped) log(line);
-  for (const { station, position, range, angle } of fits) {
+  for (const { station, position, range, angle, elevation } of fits) {
     print(
       [
         station,
         ...listed(position?.corrections ?? {}),
         ...describe('range', 'm', range),
         ...describe('angle', '°', angle),
+        ...(elevation ? describe('elevation', '°', elevation) : []),
       ].join('\n  '),
     );
   }
@@ -51,25 +52,27 @@ async function run(file: string, flags: LogOptions & { out: string }): Promise<v
 function describe(
   what: string,
   unit: string,
-  { corrections, before, after, caveat }: Fit,
+  { corrections, before = [], after, remarks = [], caveat }: Fit,
 ): string[] {
   const errors = ({ rms, median }: ErrorSize): string =>
     `RMSE ${figure(rms)} ${unit} (median ${figure(median)})`;
   const found = listed(corrections);
   return [
-    ...(before && after
+    ...(after
       ? [
           found.join(', '),
-          `${what} error before: ${errors(errorSize(before))}; after: ${errors(errorSize(after))}`,
+          `${what} error before: ${before.length ? errors(errorSize(before)) : 'no angles'}; after: ${errors(errorSize(after))}`,
         ]
       : []),
+    ...remarks,
     ...(caveat ? [`cannot determine ${caveat}`] : []),
   ];
 }
 
 function listed({ pattern, ...values }: Corrections): string[] {
-  const shown = Object.entries(values as Record<string, number | number[] | undefined>).flatMap(
-    ([key, value]) => (value === undefined ? [] : [`${key} ${JSON.stringify(value)}`]),
-  );
+  const shown = Object.entries({ ...values, pattern_fit: undefined } as Record<
+    string,
+    number | number[] | undefined
+  >).flatMap(([key, value]) => (value === undefined ? [] : [`${key} ${JSON.stringify(value)}`]));
   return pattern ? [...shown, `pattern of ${pattern.length} angles`] : shown;
 }

@@ -10,7 +10,10 @@ export function statusLine({ timeS, users, scores }: Slot): string {
     const locked = stations.filter(({ state }) => state === 'locked').length;
     return [
       position
-        ? `${ue} at (${position.x.toFixed(2)}, ${position.y.toFixed(2)}) m`
+        ? `${ue} at (${[position.x, position.y, position.z ?? []]
+            .flat()
+            .map((value) => value.toFixed(2))
+            .join(', ')}) m`
         : `${ue} not located`,
       `${locked}/${stations.length} locked`,
       ...(errorM === undefined ? [] : [`error ${(100 * errorM).toFixed(1)} cm`]),

@@ -1,6 +1,8 @@
 /** What a tracker may know of a site: its geometry and hardware. No ports, no mock world. */
-import type { PatternRow } from './beams/pattern.js';
-import { aoaOf, broadsideAngle, distance, type Pose, type Vec2 } from './maths/geometry.js';
+import type { Direction } from './beams/direction.js';
+import type { PatternFit, PatternRow } from './beams/pattern.js';
+import { aoaOf, distance, wrapAngle, type Pose } from './maths/geometry.js';
+import type { Coordinates } from './maths/space.js';
 
 export interface FrontEnd {
   readonly beams: number;
@@ -15,6 +17,13 @@ export interface FrontEnd {
   readonly floorIsStated: boolean;
   /** Measured gains, in place of the ideal lens's. */
   readonly pattern?: readonly PatternRow[];
+  /** How scans compare with them. A pattern that was written by hand has none. */
+  readonly patternFit?: PatternFit;
+  /** Of a planar lens, `beams` counting them all. */
+  readonly rows: number;
+  /** Where beam 1, 2, ... point, if the site states a codebook. */
+  readonly directions?: readonly Direction[];
+  readonly wavelengthM: number;
 }
 
 export interface Counter {
@@ -25,10 +34,14 @@ export interface Counter {
 export interface Station extends Pose {
   readonly id: string;
   readonly heightM?: number;
+  /** Of its boresight, above the horizontal. */
+  readonly tiltRad: number;
   readonly array?: FrontEnd;
   readonly radio?: Counter;
   /** From calibration: measured angle = true + offset; measured range = scale · true + offset. */
   readonly aoaOffsetRad: number;
+  /** For angles that a device works out itself: measured = scale · (true + offset). */
+  readonly aoaScale: number;
   readonly rangeOffsetM: number;
   readonly rangeScale: number;
   /** How well its pose and its delay are known: standard deviations, 0 being exact. */
@@ -45,6 +58,8 @@ export interface Listener extends Station {
 export interface User {
   readonly id: string;
   readonly heightM: number;
+  /** Above 0 the height is tracked, and `heightM` is a first guess. */
+  readonly heightSigmaM: number;
   /** The RF chain that follows this user at every station, from 1. */
   readonly chain: number;
 }
@@ -53,6 +68,8 @@ export interface User {
 export interface TrackingSettings {
   readonly support_beams: number;
   readonly detect_snr_db: number;
+  /** Whether the site gave that. Otherwise it is what suits a receiver that does not average. */
+  readonly detectIsStated: boolean;
   readonly max_range_m: number;
   readonly coast_s: number;
   readonly handover_margin_db: number;
@@ -70,19 +87,44 @@ export function listens(station: Station): station is Listener {
   return station.array !== undefined && station.array.steering !== 'mechanical';
 }
 
-/** A station given without z is taken to be level with its users. */
-export function heightGapM(station: Station, user: User): number {
-  return (station.heightM ?? user.heightM) - user.heightM;
+/** Whether its beams differ in elevation too. */
+export function isPlanar(array?: FrontEnd): boolean {
+  return (
+    array !== undefined && (array.rows > 1 || array.directions?.[0]?.elevationRad !== undefined)
+  );
 }
 
-/** The calibrated angle at which a station senses a user who stands at `position`. */
-export function arrivalRad(station: Station, user: User, position: Vec2): number {
-  const azimuthRad = aoaOf(station, position);
-  const gapM = station.array?.senses === 'broadside' ? heightGapM(station, user) : 0;
-  if (gapM === 0) return azimuthRad;
-  const { aoaOffsetRad } = station;
+/** Whether heights are measured or tracked anywhere in a site. */
+export function isSpatial({ stations, users }: Layout): boolean {
   return (
-    broadsideAngle(azimuthRad + aoaOffsetRad, distance(station.position, position), gapM) -
-    aoaOffsetRad
+    users.some(({ heightSigmaM }) => heightSigmaM > 0) ||
+    stations.some(({ array }) => isPlanar(array))
   );
+}
+
+/** How far a station is above a user. One given without z is level with the user's stated height. */
+export function heightGapM(station: Station, user: User, userZM = user.heightM): number {
+  return (station.heightM ?? user.heightM) - userZM;
+}
+
+/** The calibrated direction in which a station senses a user who stands at `position`. */
+export function arrivalOf(
+  station: Station,
+  user: User,
+  position: Coordinates,
+): Required<Direction> {
+  const { aoaOffsetRad, tiltRad } = station;
+  const azimuthRad = aoaOf(station, position) + aoaOffsetRad;
+  const groundM = distance(station.position, position);
+  const riseM = -heightGapM(station, user, position.z);
+  const [forward, across] = [groundM * Math.cos(azimuthRad), groundM * Math.sin(azimuthRad)];
+  const ahead = forward * Math.cos(tiltRad) + riseM * Math.sin(tiltRad);
+  const up = riseM * Math.cos(tiltRad) - forward * Math.sin(tiltRad);
+  // To the broadside plane, sin θ = cos(elevation) sin(azimuth). Behind stays behind.
+  const offAxis =
+    station.array?.senses === 'broadside' ? (ahead < 0 ? -1 : 1) * Math.hypot(ahead, up) : ahead;
+  return {
+    aoaRad: wrapAngle(Math.atan2(across, offAxis) - aoaOffsetRad),
+    elevationRad: Math.atan2(up, Math.hypot(ahead, across)),
+  };
 }

@@ -23,7 +23,13 @@ export class BeamLog {
       ue,
       () => [...PARKED],
     );
-    if (held.at(-1)?.pointing?.angleRad === pointing?.angleRad) return;
+    const last = held.at(-1)?.pointing;
+    if (
+      last?.angleRad === pointing?.angleRad &&
+      last?.elevationRad === pointing?.elevationRad &&
+      last?.beam === pointing?.beam
+    )
+      return;
     if (held.push({ fromS, pointing }) > MAX_CHANGES) held.shift();
   }
 

@@ -51,8 +51,17 @@ export class DeviceState {
     if (station === undefined) return this.noteWorld(report, clockS);
     if (report.kind === 'steered') this.beams.set(station, report.ue, report.pointing, clockS);
     if (report.kind !== 'measured' || !driver.freeRunning) return;
-    const { ue, scan, timestamps, rangeM, aoaRad, ageS = 0 } = report;
-    this.waiting.push({ station, ue, timeS: clockS - ageS, scan, timestamps, rangeM, aoaRad });
+    const { ue, scan, timestamps, rangeM, aoaRad, elevationRad, ageS = 0 } = report;
+    this.waiting.push({
+      station,
+      ue,
+      timeS: clockS - ageS,
+      scan,
+      timestamps,
+      rangeM,
+      aoaRad,
+      elevationRad,
+    });
     if (this.waiting.length > MAX_WAITING_READINGS) this.waiting.shift();
   }
 

@@ -27,6 +27,8 @@ export interface StationResult {
   readonly scan?: Scan;
   /** The tracker's angle of arrival for the slot's time: after fusion, where there is any. */
   readonly aoaRad?: number;
+  /** The same, for a planar array. */
+  readonly elevationRad?: number;
   /** Where the front end last confirmed that it points. */
   readonly pointing?: Pointing;
   /** The beams held since the last slot began, oldest first. Absent where none was really set. */

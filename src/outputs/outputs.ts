@@ -4,12 +4,12 @@ import { Subject } from 'rxjs';
 import { Notes } from '../analysis/metrics/notes.js';
 import { Scorer, type Slot, type WorldFinder } from '../analysis/metrics/score.js';
 import { Tally } from '../analysis/metrics/summary.js';
-import type { Layout } from '../core/layout.js';
+import { isSpatial, type Layout } from '../core/layout.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import { linkFigures } from '../devices/receiver.js';
 import type { Notice, SlotResult } from '../loop/result.js';
 import type { Site } from '../site/schema.js';
-import { observationRows, OBSERVATIONS_HEADER, TRACK_HEADER, trackRows } from './files/csv.js';
+import { observationRows, observationsHeader, trackHeader, trackRows } from './files/csv.js';
 import { FileWriter } from './files/file-writer.js';
 import { createFolder, summaryText, writeWhole } from './files/folder.js';
 import { runReport } from './html/reports.js';
@@ -41,16 +41,18 @@ export class Outputs {
   private readonly files: FileWriter[] = [];
   private readonly track?: FileWriter;
   private readonly observations?: FileWriter;
+  private readonly spatial: boolean;
   private influx?: InfluxSink;
   private last?: Slot;
 
   constructor(private readonly options: OutputOptions) {
+    this.spatial = isSpatial(options.layout);
     this.tally = new Tally(options.layout);
     this.scorer = new Scorer(options.layout, options.findWorld);
-    this.notes = new Notes(options.tracker);
+    this.notes = new Notes(options.tracker, options.layout);
     if (options.folder !== undefined) createFolder(options.folder);
-    this.track = this.openFile('track.csv', TRACK_HEADER);
-    this.observations = this.openFile('observations.csv', OBSERVATIONS_HEADER);
+    this.track = this.openFile('track.csv', trackHeader(this.spatial));
+    this.observations = this.openFile('observations.csv', observationsHeader(this.spatial));
   }
 
   get influxStatus(): InfluxStatus | undefined {
@@ -74,8 +76,8 @@ export class Outputs {
     this.tally.add(slot);
     this.notes.add(slot);
     this.trail.add(slot);
-    this.track?.write(trackRows(slot));
-    this.observations?.write(observationRows(slot));
+    this.track?.write(trackRows(slot, this.spatial));
+    this.observations?.write(observationRows(slot, this.spatial));
     this.influx?.write(slot);
     return slot;
   }

@@ -8,12 +8,18 @@ export interface SurveyFigures {
   position_error_m?: [number, number];
   orientation_error_deg?: number;
   range_offset_m?: number;
+  height_error_m?: number;
+  tilt_error_deg?: number;
+  aoa_scale?: number;
 }
 
 export function surveyFigures({
   positionErrorM,
   orientationErrorRad,
   rangeOffsetM,
+  heightErrorM,
+  tiltErrorRad,
+  gainError,
 }: SurveyedStation): SurveyFigures {
   return {
     position_error_m: positionErrorM && [
@@ -22,6 +28,9 @@ export function surveyFigures({
     ],
     orientation_error_deg: orientationErrorRad && rounded(degrees(orientationErrorRad.value)),
     range_offset_m: rangeOffsetM && rounded(rangeOffsetM.value),
+    height_error_m: rounded(heightErrorM?.value),
+    tilt_error_deg: tiltErrorRad && rounded(degrees(tiltErrorRad.value)),
+    aoa_scale: gainError && rounded(1 + gainError.value),
   };
 }
 

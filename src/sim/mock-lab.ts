@@ -1,21 +1,31 @@
 /** A whole site of mock devices round one world. */
 import { BeamlockError } from '../core/errors.js';
+import { listens } from '../core/layout.js';
 import type { Clock } from '../devices/clock.js';
 import { BUILT_IN_DRIVERS } from '../devices/drivers/built-in.js';
 import { connectionsOf, devicesOf } from '../site/devices.js';
+import { layoutOf } from '../site/layout.js';
 import { isModulePath } from '../site/load.js';
-import type { Site } from '../site/schema.js';
+import type { Site, StationSettings } from '../site/schema.js';
 import { MOCK_FIRMWARE } from './firmware/built-in.js';
 import { MockDevice } from './mock-device.js';
+import { sensesBroadside } from './world/channel.js';
 import type { Scenario } from './world/scenario.js';
 import { World } from './world/world.js';
 
 /** A copy of the site that says what the mock's arrays sense, as a lab's would of its own. */
 export function withMockArrays(original: Site): Site {
   const site = structuredClone(original);
-  for (const { array, position_m } of site.stations) {
-    if (array && position_m[2] !== undefined && !site.mock.elevation) array.senses ??= 'azimuth';
-  }
+  layoutOf(site).stations.forEach((station, i) => {
+    const { array } = site.stations[i] as StationSettings;
+    if (
+      array &&
+      listens(station) &&
+      station.heightM !== undefined &&
+      !sensesBroadside(station, site.mock)
+    )
+      array.senses ??= 'azimuth';
+  });
   return site;
 }
 

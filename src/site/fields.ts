@@ -28,3 +28,27 @@ export const nonNegative = z.number().nonnegative();
 export function formatVersion(kind: string): z.ZodLiteral<1> {
   return z.literal(1, `write "version: 1", the only ${kind} format that this release reads`);
 }
+
+const beamAngle = z.number().min(-90).max(90);
+const beamAngles = z.array(beamAngle).max(4096);
+
+export const codebook = z
+  .strictObject({
+    from_deg: beamAngle.optional().describe('Of beam 1. The rest follow evenly, up to to_deg'),
+    to_deg: beamAngle.optional(),
+    angles_deg: beamAngles.optional().describe('One for each beam, clockwise from boresight'),
+    elevations_deg: beamAngles.optional().describe('One for each beam, above boresight'),
+  })
+  .refine(
+    ({ from_deg, to_deg, angles_deg, elevations_deg }) =>
+      angles_deg
+        ? (from_deg ?? to_deg) === undefined
+        : from_deg !== undefined && to_deg !== undefined && !elevations_deg,
+    'give from_deg and to_deg, or else angles_deg and perhaps elevations_deg',
+  )
+  .refine(
+    ({ from_deg, to_deg, angles_deg }) => new Set(angles_deg ?? [from_deg, to_deg]).size > 1,
+    'its beams must differ in angle',
+  );
+
+export type CodebookSettings = z.output<typeof codebook>;

@@ -1,8 +1,8 @@
 /** From a site and its calibration to the layout that trackers see. */
 import type { Layout, Station } from '../core/layout.js';
 import { radians } from '../core/maths/geometry.js';
-import { thermalNoiseDbm } from '../core/maths/propagation.js';
 import type { Calibration, Corrections } from './calibration.js';
+import { frontEndOf } from './front-end.js';
 import type { Site, StationSettings } from './schema.js';
 
 /** How well a correction is taken to be known, where its file does not say. */
@@ -12,13 +12,25 @@ const CALIBRATED = {
   range_offset_sigma_m: 0.03,
 };
 
+/** One sample of noise passes this in one beam of 3000. */
+const DETECT_SNR_DB = 9;
+
 export function layoutOf(site: Site, calibration?: Calibration): Layout {
   return {
     stations: site.stations.map((station) =>
       stationOf(station, site, calibration?.stations[station.id]),
     ),
-    users: site.ues.map(({ id, height_m }, i) => ({ id, heightM: height_m, chain: i + 1 })),
-    tracking: site.tracking,
+    users: site.ues.map(({ id, height_m, height_sigma_m = 0 }, i) => ({
+      id,
+      heightM: height_m,
+      heightSigmaM: height_sigma_m,
+      chain: i + 1,
+    })),
+    tracking: {
+      ...site.tracking,
+      detect_snr_db: site.tracking.detect_snr_db ?? DETECT_SNR_DB,
+      detectIsStated: site.tracking.detect_snr_db !== undefined,
+    },
   };
 }
 
@@ -37,30 +49,13 @@ function stationOf(settings: StationSettings, site: Site, corrections: Correctio
   return {
     id,
     position: { x: x + dx, y: y + dy },
-    heightM,
+    heightM: heightM === undefined ? undefined : heightM + (corrections.height_error_m ?? 0),
     orientationRad: radians(settings.orientation_deg),
-    array: array && {
-      beams: array.beams,
-      chains:
-        array.steering === 'mechanical' ? 1 : (array.rf_chains ?? Math.max(2, site.ues.length)),
-      steering: array.steering,
-      beamwidthRad: radians(array.beamwidth_deg ?? 180 / array.beams),
-      noiseFloorDbm:
-        array.noise_floor_dbm ?? thermalNoiseDbm(site.air.temperature_k, site.air.bandwidth_hz),
-      settleS: array.settle_s,
-      // A horn turns in azimuth, and a pattern is learnt against the true azimuth.
-      senses:
-        array.steering === 'mechanical' || corrections.pattern
-          ? 'azimuth'
-          : (array.senses ?? 'broadside'),
-      floorIsStated: array.noise_floor_dbm !== undefined,
-      pattern: corrections.pattern?.map((row) => ({
-        aoaRad: radians(row.aoa_deg),
-        gainsDb: row.gains_db,
-      })),
-    },
+    tiltRad: radians((settings.tilt_deg ?? 0) + (corrections.tilt_error_deg ?? 0)),
+    array: array && frontEndOf(array, site, corrections),
     radio: radio && { tickS: radio.tick_s, bits: radio.counter_bits },
     aoaOffsetRad: radians(corrections.orientation_error_deg ?? 0),
+    aoaScale: corrections.aoa_scale ?? 1,
     rangeOffsetM: corrections.range_offset_m ?? 0,
     rangeScale: corrections.range_scale ?? 1,
     positionSigmaM: sigma('position_sigma_m', corrections.position_error_m),

@@ -1,6 +1,6 @@
 /** The `mock` section of a site file: the world that mock devices live in. No tracker reads it. */
 import { z } from 'zod';
-import { metres, name, nonNegative, point, positive } from './fields.js';
+import { codebook, metres, name, nonNegative, point, positive } from './fields.js';
 
 const speed = positive.max(100).default(1.4);
 const straight = {
@@ -89,6 +89,8 @@ const setUp = z.strictObject({
   position_m: nonNegative.max(100).default(0).describe('In x and in y'),
   orientation_deg: nonNegative.max(180).default(0),
   range_offset_m: nonNegative.max(1000).default(0),
+  height_m: nonNegative.max(100).optional(),
+  tilt_deg: nonNegative.max(90).optional(),
 });
 
 const knock = z.strictObject({
@@ -98,17 +100,23 @@ const knock = z.strictObject({
   move_m: point.default([0, 0]),
 });
 
-const realArray = z.strictObject({
-  elements: z.int().min(2).max(4096).optional().describe('Half a wave apart. Default: one a beam'),
+export const realArray = z.strictObject({
+  elements: z
+    .int()
+    .min(2)
+    .max(4096)
+    .optional()
+    .describe('Across, half a wave apart. Default: one a beam'),
   edge_taper_db: decibels.default(0).describe('How much weaker the outermost elements are'),
   gain_spread_db: decibels.default(0).describe('Each beam’s gain is off by up to this'),
   phase_error_deg: nonNegative.max(180).default(0).describe('RMS, on each element'),
   phase_bits: z.int().min(1).max(16).optional().describe('Default: exact phase shifters'),
   near_field: z.boolean().default(false).describe('Exact path lengths to each element'),
+  element_rows: z.int().min(1).max(256).optional().describe('Default: one for each row of beams'),
   codebook: z
-    .strictObject({ from_deg: z.number().min(-90).max(90), to_deg: z.number().min(-90).max(90) })
+    .union([codebook, z.literal('random')], 'write a codebook as for a station, or "random"')
     .optional()
-    .describe('Beams 1 to N, evenly in angle. Default: a lens’s'),
+    .describe('Or pseudo-random beams. Default: the station’s'),
 });
 
 const receiver = z.strictObject({
@@ -116,6 +124,7 @@ const receiver = z.strictObject({
   reference_db: drawn(z.number().min(-200).max(200)).default(0).describe('Added to every reading'),
   samples: z.int().min(1).max(1e6).default(1).describe('Averaged in each reading'),
   flicker_db: decibels.default(0).describe('RMS, on the signal in each reading'),
+  floor_spread_db: decibels.optional().describe('Each beam’s floor is off by up to this'),
 });
 
 const people = z.strictObject({
@@ -127,12 +136,19 @@ const people = z.strictObject({
   loss_db: drawn(decibels).default([20, 40]),
 });
 
+const height = z.strictObject({
+  offset_m: metres.default(0).describe('The mean height, less the stated one'),
+  swing_m: nonNegative.max(1000).default(0).describe('Up and down by this'),
+  period_s: positive.default(8),
+});
+
 const stationErrors = z.strictObject({
   position_error_m: point.optional().describe('True position less the stated one'),
   mirrored: z.boolean().optional().describe('Its beams are numbered the wrong way round'),
   range_offset_m: metres.default(0),
   range_scale: positive.default(1),
   orientation_error_deg: z.number().default(0).describe('True orientation less the stated one'),
+  tilt_error_deg: z.number().optional().describe('True tilt less the stated one'),
   drift_ppm: z.number().min(-1000).max(1000).optional().describe('Default: drawn at random'),
 });
 
@@ -149,6 +165,7 @@ export const mockSchema = z.strictObject({
   shift_m: nonNegative.default(0).describe('Each run shifts the paths by up to this in x and y'),
   pace: z.boolean().default(false).describe('Carry bytes no faster than the baud rate'),
   motions: z.record(name, motion).default({}).describe('By user. Default: an endless walk'),
+  heights: z.record(name, height).optional().describe('By user. Default: height_m'),
   errors: z.record(name, stationErrors).default({}).describe('By station: what calibration is for'),
   set_up: setUp.optional().describe('Each station is also off by up to this, drawn for each seed'),
   knocks: z.array(knock).max(1000).optional(),

@@ -1,4 +1,5 @@
 /** The rules of a site that span several keys. */
+import type { CodebookSettings } from './fields.js';
 import { siteShape, type Site } from './schema.js';
 
 type Path = (string | number)[];
@@ -9,6 +10,7 @@ export const siteSchema = siteShape.superRefine((site, context) => {
     ...repeatedIds(site),
     ...portClashes(site),
     ...tooFewChains(site),
+    ...wrongBeams(site),
     ...unknownNames(site),
   ]) {
     context.addIssue({ code: 'custom', path, message });
@@ -57,6 +59,44 @@ function* tooFewChains({ stations, ues }: Site): Iterable<Problem> {
   }
 }
 
+function* wrongBeams({ stations, mock }: Site): Iterable<Problem> {
+  function* miscounted(
+    path: Path,
+    codebook: CodebookSettings | undefined,
+    beams: number,
+  ): Iterable<Problem> {
+    for (const key of ['angles_deg', 'elevations_deg'] as const) {
+      const count = codebook?.[key]?.length ?? beams;
+      if (count !== beams)
+        yield [[...path, key], `has ${count} values for ${beams} beams; give one for each`];
+    }
+  }
+  for (const [i, { id, array }] of stations.entries()) {
+    if (!array) continue;
+    const { beams, rows = 1, codebook, senses, steering } = array;
+    const path = ['stations', i, 'array'];
+    yield* miscounted([...path, 'codebook'], codebook, beams);
+    const own = mock.arrays?.[id];
+    const mocked = (own ?? mock.array)?.codebook;
+    if (mocked !== 'random')
+      yield* miscounted(['mock', ...(own ? ['arrays', id] : ['array']), 'codebook'], mocked, beams);
+    if (beams % rows !== 0 || beams / rows < 2)
+      yield [
+        [...path, 'rows'],
+        `${beams} beams do not make ${rows} rows of two or more; beams counts all of them`,
+      ];
+    if (rows > 1 && codebook)
+      yield [[...path, 'rows'], 'is for a lens; with a codebook, give its elevations_deg instead'];
+    if (steering === 'mechanical' && (rows > 1 || codebook))
+      yield [[...path, 'steering'], 'a horn has neither rows nor a codebook'];
+    if (senses === 'azimuth' && (rows > 1 || codebook?.elevations_deg))
+      yield [
+        [...path, 'senses'],
+        'a planar array senses the angle to its broadside plane; leave this out',
+      ];
+  }
+}
+
 function* unknownNames({ stations, ues, mock }: Site): Iterable<Problem> {
   function* check(path: Path, id: string | undefined, known: { id: string }[]): Iterable<Problem> {
     const ids = known.map((item) => item.id);
@@ -65,6 +105,7 @@ function* unknownNames({ stations, ues, mock }: Site): Iterable<Problem> {
     }
   }
   for (const id of Object.keys(mock.motions)) yield* check(['motions', id], id, ues);
+  for (const id of Object.keys(mock.heights ?? {})) yield* check(['heights', id], id, ues);
   for (const id of Object.keys(mock.errors)) yield* check(['errors', id], id, stations);
   for (const id of Object.keys(mock.arrays ?? {})) yield* check(['arrays', id], id, stations);
   for (const [i, { station }] of (mock.knocks ?? []).entries())

@@ -1,6 +1,6 @@
 /** The site file, version 1. See docs/site-file.md. */
 import { z } from 'zod';
-import { formatVersion, metres, name, nonNegative, port, positive } from './fields.js';
+import { codebook, formatVersion, metres, name, nonNegative, port, positive } from './fields.js';
 import { mockSchema } from './mock-schema.js';
 
 export const MIN_RATE_HZ = 0.001;
@@ -16,6 +16,8 @@ const connection = {
 
 const array = z.strictObject({
   beams: z.int().min(2).max(4096).default(256),
+  rows: z.int().min(1).max(2048).optional().describe('Of a planar lens; beams counts them all'),
+  codebook: codebook.optional().describe('Where the beams point. Default: as a lens’s do'),
   rf_chains: z.int().min(1).max(64).optional().describe('Default: one for each user, at least 2'),
   steering: z
     .enum(['switched', 'continuous', 'mechanical'])
@@ -25,13 +27,16 @@ const array = z.strictObject({
     .enum(['broadside', 'azimuth'])
     .optional()
     .describe('Default: broadside, the angle to that plane, as a line array does'),
-  beamwidth_deg: positive.max(180).optional().describe('Default: 180 / beams'),
+  beamwidth_deg: positive
+    .max(180)
+    .optional()
+    .describe('Default: 180 / columns, or a codebook’s step'),
   noise_floor_dbm: z
     .number()
     .min(-300)
     .max(300)
     .optional()
-    .describe('In one beam. Default: thermal noise'),
+    .describe('In one beam. Default: learnt'),
   settle_s: nonNegative.max(10).default(0).describe('From a steering command to its effect'),
   ...connection,
 });
@@ -46,6 +51,7 @@ const station = z.strictObject({
   id: name,
   position_m: z.tuple([metres, metres, metres.optional()], 'write it as [x, y] or [x, y, z]'),
   orientation_deg: z.number().default(0).describe('Boresight, anticlockwise from +x'),
+  tilt_deg: z.number().min(-90).max(90).optional().describe('Of boresight. Negative looks down'),
   position_sigma_m: nonNegative
     .max(100)
     .default(0.05)
@@ -62,11 +68,15 @@ const station = z.strictObject({
 const ue = z.strictObject({
   id: name,
   height_m: metres.default(0).describe('Counts against stations that have a z'),
+  height_sigma_m: nonNegative.max(1000).optional().describe('Above 0, the height is tracked'),
 });
 
 const tracking = z.strictObject({
   support_beams: z.int().min(1).max(256).default(16).describe('The paper’s window, V'),
-  detect_snr_db: z.number().default(9).describe('Below this a beam holds only noise'),
+  detect_snr_db: z
+    .number()
+    .optional()
+    .describe('Below this a beam holds only noise. Default: learnt'),
   max_range_m: positive.default(1000).describe('Longer and negative ranges are not tracked'),
   coast_s: positive.default(2).describe('How long adaptive keeps a user whom nobody hears'),
   handover_margin_db: nonNegative.default(3),

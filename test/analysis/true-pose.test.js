@@ -8,7 +8,8 @@ function poseAfter(sigmas, sightings) {
   const station = { id: 'a', position_m: [0, 0], array: { beams: 64 }, ...sigmas };
   const { stations, users } = layoutOf(loadSite({ version: 1, stations: [station] }));
   const pose = new TruePose(stations[0]);
-  for (const [x, y, ...angle] of sightings) pose.add(users[0], { x, y }, ...angle);
+  for (const [x, y, aoaRad, aoaSigmaRad] of sightings)
+    pose.add(users[0], { x, y }, { aoaRad, aoaSigmaRad });
   return { ...pose.station.position, turnRad: pose.station.orientationRad };
 }
 

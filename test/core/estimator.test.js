@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { replay } from '../../src/api/replay.js';
-import { floorOf } from '../../src/core/beams/floor.js';
 import { lobeOf } from '../../src/core/beams/lobe.js';
 import { strongest } from '../../src/core/beams/scan.js';
-import { arrivalRad } from '../../src/core/layout.js';
+import { arrivalOf } from '../../src/core/layout.js';
 import { finish, fromInformation } from '../../src/core/maths/cholesky.js';
 import { applyMap, Gaussian } from '../../src/core/maths/gaussian.js';
 import { aoaOf, degrees, difference, locate, radians } from '../../src/core/maths/geometry.js';
@@ -35,33 +34,56 @@ describe('the model of adaptive', () => {
       stations: [station],
       users: [user],
     } = layoutAt(1.5);
-    const point = locate(station, radians(40), 4);
+    const point = { ...locate(station, radians(40), 4), z: 0 };
     // sin θ = 4/√(4² + 1.5²) · sin 40° = 0.6019
     expect(degrees(predict({ kind: 'angle', station, first: 0 }, user, point).value)).to.be.closeTo(
       37.003,
       0.001,
     );
-    expect(degrees(arrivalRad(station, user, point))).to.be.closeTo(37.003, 0.001);
+    expect(degrees(arrivalOf(station, user, point).aoaRad)).to.be.closeTo(37.003, 0.001);
   });
 
-  it('has the gradients of its own predictions', () => {
+  it('has the gradients of its own predictions, and agrees with the scorer’s geometry', () => {
+    const kinds = fc.constantFrom('angle', 'elevation', 'range');
+    const senses = fc.constantFrom('broadside', 'azimuth');
     forAll(
-      fc.constantFrom('angle', 'range'),
+      kinds,
+      senses,
+      within(-30, 30),
       within(0, 3),
-      within(-1.4, 1.4),
-      within(1, 20),
-      (kind, z, aoaRad, rangeM) => {
+      within(-1, 1),
+      within(3, 20),
+      (kind, senses, tilt_deg, z, aoaRad, rangeM) => {
         const {
           stations: [station],
           users: [user],
-        } = layoutAt(z);
-        const [sensor, point] = [{ kind, station, first: 0 }, locate(station, aoaRad, rangeM)];
+        } = layoutOf(
+          loadSite({
+            version: 1,
+            stations: [
+              { id: 'a', position_m: [1, 2, 1], orientation_deg: 70, tilt_deg, array: { senses } },
+            ],
+            ues: [{ id: 'u', height_sigma_m: 1 }],
+          }),
+        );
+        const [sensor, point] = [
+          { kind, station, first: 0, errors: 7 },
+          { ...locate(station, aoaRad, rangeM), z },
+        ];
         const predicted = predict(sensor, user, point);
-        for (let i = 0; i < 4; i++) {
-          const errors = new Float64Array(4).fill(1e-6, i, i + 1);
+        for (let i = 0; i < 7; i++) {
+          const errors = new Float64Array(7).fill(1e-6, i, i + 1);
           const change = predict(sensor, user, point, errors).value - predicted.value;
           expect(applyMap(errorRow(sensor, predicted), errors)).to.be.closeTo(change, 1e-10);
         }
+        const higher = predict(sensor, user, { ...point, z: z + 1e-6 });
+        expect(1e-6 * predicted.gradient.z).to.be.closeTo(higher.value - predicted.value, 1e-10);
+        const arrival = arrivalOf(station, user, point);
+        if (kind !== 'range')
+          expect(predicted.value).to.be.closeTo(
+            kind === 'angle' ? arrival.aoaRad : arrival.elevationRad,
+            1e-6,
+          );
       },
     );
   });
@@ -162,15 +184,5 @@ describe('an array that is not ideal', () => {
     // Less the edge of 0.05: weights 0.2, 0.95, 0.45 at beams 10 to 12, so the centre is 11 + 0.25/1.6.
     const scan = scanOfPowers(8, [0.01, 0.01, 0.25, 1, 0.5, 0.01, 0.01]);
     expect(lobeOf(64, scan, strongest(scan), -100).centre).to.be.closeTo(11.15625, 1e-9);
-  });
-
-  it('has its floor learnt from a sweep, unless the site states it', () => {
-    const stationWith = (array) =>
-      layoutOf(loadSite({ version: 1, stations: [{ id: 'a', position_m: [0, 0], array }] }))
-        .stations[0];
-    const sweep = scanOfPowers(1, [1000, ...Array(15).fill(1)]);
-    expect(floorOf(stationWith({ beams: 16 }), sweep)).to.be.closeTo(-60 + 1.6, 1e-9);
-    expect(floorOf(stationWith({ beams: 16, noise_floor_dbm: -80 }), sweep)).to.equal(-80);
-    expect(floorOf(stationWith({ beams: 32 }), sweep, -70), 'half a sweep').to.equal(-70);
   });
 });

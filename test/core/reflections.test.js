@@ -7,7 +7,10 @@ import { layoutOf } from '../../src/site/layout.js';
 import { variant } from '../support/sites.js';
 
 describe('what adaptive takes for a reflection', () => {
-  const [station] = layoutOf(variant('room')).stations;
+  const {
+    stations: [station],
+    tracking,
+  } = layoutOf(variant('room'));
   const [angle, range] = ['angle', 'range'].map((kind) => ({ kind, station, first: 0 }));
 
   it('is a range that is long by 4 σ and by 0.3 m, and never a short one', () => {
@@ -20,7 +23,7 @@ describe('what adaptive takes for a reflection', () => {
   });
 
   it('is a peak 6 dB down; one 10 dB down counts only from a sweep', () => {
-    const lock = new Lock(station, angle);
+    const lock = new Lock(station, { angle }, tracking);
     const peak = (energyDbm, beamsHeard = 4) => ({ timeS: 0, aoaRad: 0, energyDbm, beamsHeard });
     lock.update(0, undefined, peak(-60, 64));
     expect([peak(-65), peak(-67)].map((each) => lock.isDimmed(each))).to.deep.equal([false, true]);

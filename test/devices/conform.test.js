@@ -91,7 +91,7 @@ describe('conform', () => {
       const { verdicts } = await conform(transportFor(port, 115_200), 'ue1');
       expect(
         verdicts.filter(({ result }) => result !== 'pass').map(({ rule }) => rule),
-      ).to.deep.equal(['where']);
+      ).to.deep.equal(['planar', 'where']);
     });
 
     it('has its user tracked', async () => {

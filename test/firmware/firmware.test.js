@@ -30,9 +30,9 @@ describe('C library, under the sanitizers', () => {
     ]);
   });
 
-  function talk(lines) {
+  function talk(lines, ...flags) {
     const input = Buffer.from(lines.map((line) => `${line}\n`).join(''), 'latin1');
-    const { status, stdout, stderr } = spawnSync(harness, {
+    const { status, stdout, stderr } = spawnSync(harness, flags, {
       input,
       encoding: 'latin1',
       maxBuffer: 2 ** 28,
@@ -46,7 +46,8 @@ describe('C library, under the sanitizers', () => {
   it('reads the golden requests', () => {
     for (const { line, sequence, request } of [...vectors.requests, ...vectors.typed_requests]) {
       const { replies, calls } = talk([line]);
-      const { word, ue, chain, beam, angleDeg, beams } = request;
+      const { word, ue, chain, beam, angleDeg, elevationDeg, beams } = request;
+      const angles = [angleDeg, elevationDeg ?? []].flat().map((each) => Math.round(1000 * each));
       const expected =
         { HELLO: 'HELLO', PING: 'PONG', LISTEN: 'ENERGY', RANGE: 'TIMES', WHERE: 'ERR' }[word] ??
         'OK';
@@ -54,7 +55,7 @@ describe('C library, under the sanitizers', () => {
       if (beams) expect(calls).to.equal(beams.map((each) => `energy ${ue} ${each}\n`).join(''));
       if (word === 'STEER')
         expect(calls).to.equal(
-          beam ? `beam ${chain} ${beam}\n` : `angle ${chain} ${Math.round(1000 * angleDeg)}\n`,
+          beam ? `beam ${chain} ${beam}\n` : `angle ${chain} ${angles.join(' ')}\n`,
         );
     }
   });
@@ -73,6 +74,16 @@ describe('C library, under the sanitizers', () => {
     expect(replies.map((line) => decodeReply(line).reply.word).join()).to.equal(
       'OK,OK,ERR,ERR,ERR',
     );
+  });
+
+  it('announces rows and elevation only for a planar array, and checks the elevation', () => {
+    const lines = ['0 HELLO', '0 STEER 1 ANGLE 1 -90', '0 STEER 1 ANGLE 1 90.01'];
+    const said = (...flags) => talk(lines, ...flags).replies.map((line) => decodeReply(line).reply);
+    const [[hello, ...planar], [lineHello, ...line]] = [said(), said('line')];
+    expect(hello.fields).to.include({ rows: '16', elevation: '1' });
+    expect(planar.map(({ word, code }) => code ?? word)).to.deep.equal(['OK', 'ARGUMENT']);
+    expect(lineHello.fields).not.to.have.any.keys('rows', 'elevation');
+    expect(line.map(({ code }) => code)).to.deep.equal(['UNSUPPORTED', 'UNSUPPORTED']);
   });
 
   it('writes the golden replies', () => {

@@ -16,6 +16,11 @@ static beamlock_status set_angle(void *context, uint8_t chain, int32_t millidegr
   return BEAMLOCK_OK;
 }
 
+static beamlock_status set_direction(void *context, uint8_t chain, int32_t millidegrees, int32_t elevation) {
+  fprintf(stderr, "angle %d %" PRId32 " %" PRId32 "\n", chain, millidegrees, elevation);
+  return BEAMLOCK_OK;
+}
+
 static beamlock_status park(void *context) { return BEAMLOCK_OK; }
 
 static beamlock_status read_energy(void *context, const char *ue, uint16_t beam, int16_t *centi_dbm) {
@@ -29,12 +34,15 @@ static beamlock_status range(void *context, const char *ue, uint8_t chain, uint6
   return chain == 1 ? BEAMLOCK_OK : BEAMLOCK_NO_ANSWER;
 }
 
-int main(void) {
+/* With any argument it is a line array. */
+int main(int argc, char **argv) {
   static int16_t energies[256];
   const beamlock_device device = {"bs1", NULL,        write_byte, 256, 2,       set_beam, set_angle,
                                   park,  read_energy, energies,   256, "1e-12", 64,       range};
   beamlock link;
-  beamlock_start(&link, &device);
+  const beamlock_planar planar = {16, set_direction};
+  if (argc > 1) beamlock_start(&link, &device);
+  else beamlock_start_planar(&link, &device, &planar);
   for (int byte; (byte = getchar()) != EOF;) beamlock_receive(&link, (char)byte);
   return 0;
 }

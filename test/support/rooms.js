@@ -31,6 +31,48 @@ export const ROOMS = {
   'all at once, 256 beams': loadSite({ ...room, stations: withBeams(256) }),
 };
 
+const codebook = { from_deg: -50, to_deg: 50 };
+const vendors = { elements: 16, phase_bits: 2, codebook };
+const stating = (stations, stated) =>
+  stations.map((station) => ({ ...station, array: { ...station.array, codebook: stated } }));
+const withVendors = (stated) =>
+  loadSite({
+    ...room,
+    stations: stating(room.stations, stated),
+    mock: { ...room.mock, array: { ...array, ...vendors } },
+  });
+/** The best beam is then 0 dB over the noise at 9.5 m, and 10 dB at 3 m. */
+const FAINT_DBM = -15;
+const space = variant('room-3d');
+
+/** Other arrays, receivers and links in that room. */
+export const OTHER_ROOMS = {
+  'codebook, stated': only({ array: vendors }, stating(level, codebook)),
+  'codebook, stated, all at once': withVendors(codebook),
+  'codebook, not stated, all at once': withVendors(undefined),
+  'codebook, stated as ±40°, all at once': withVendors({ from_deg: -40, to_deg: 40 }),
+  faint: only({ tx_power_dbm: FAINT_DBM }),
+  'faint, no ranges': only(
+    { tx_power_dbm: FAINT_DBM },
+    level.map((station) => ({ ...station, radio: undefined })),
+  ),
+  'faint, all at once': variant('room', {
+    mock: {
+      tx_power_dbm: FAINT_DBM + 12,
+      receiver: { noise_figure_db: 10, reference_db: [-10, 10], flicker_db: 0.7 },
+    },
+  }),
+  'steady uneven floor, peaks of 1 to 5 dB': only({
+    tx_power_dbm: FAINT_DBM - 6,
+    receiver: { samples: 2000, reference_db: [-30, 30], floor_spread_db: 0.3 },
+  }),
+  '24 × 16 beams': loadSite({
+    ...space,
+    mock: { range_noise_m: 0.05, motions, heights: space.mock.heights },
+  }),
+  '24 × 16 beams, all at once': space,
+};
+
 /** The survey needs a walk, so figures are taken from here on. */
 export const SETTLED_S = 10;
 

@@ -5,8 +5,9 @@ import { worldFinderOf } from '../../src/analysis/metrics/find-world.js';
 import { Scorer } from '../../src/analysis/metrics/score.js';
 import { loadTracker } from '../../src/api/plugins.js';
 import { liveLoopOf, memoryTransports } from '../../src/api/run/transports.js';
+import { isSpatial } from '../../src/core/layout.js';
 import { FORMAT } from '../../src/logs/recording/format.js';
-import { TRACK_HEADER, trackRows } from '../../src/outputs/files/csv.js';
+import { trackHeader, trackRows } from '../../src/outputs/files/csv.js';
 import { mockedSite, MockLab } from '../../src/sim/mock-lab.js';
 import { loadScenario } from '../../src/sim/world/scenario.js';
 import { scratch } from './system.js';
@@ -59,12 +60,16 @@ export async function virtualTestbed(given, mocksSite = given) {
         site,
         tracker_revision: tracker.revision,
       };
+      const spatial = isSpatial(layout);
       const recording = join(scratch(), 'recording.jsonl');
       writeFileSync(
         recording,
         [header, ...records].map((record) => `${JSON.stringify(record)}\n`).join(''),
       );
-      return { recording, track: TRACK_HEADER + slots.map(trackRows).join('') };
+      return {
+        recording,
+        track: trackHeader(spatial) + slots.map((slot) => trackRows(slot, spatial)).join(''),
+      };
     },
   };
 }

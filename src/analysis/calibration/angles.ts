@@ -1,58 +1,123 @@
 /** One station's orientation error or, if its beams are irregular, their pattern. */
-import { matchPattern, type PatternRow } from '../../core/beams/pattern.js';
-import { listens, type Listener, type Station } from '../../core/layout.js';
-import { entryOf } from '../../core/maths/collections.js';
+import { isPlanar, listens, type Station } from '../../core/layout.js';
 import { degrees, radians, wrapAngle } from '../../core/maths/geometry.js';
-import { median, sum } from '../../core/maths/statistics.js';
+import { median, spread, sum } from '../../core/maths/statistics.js';
 import { MIN_SAMPLES, places, type Fit } from './fit.js';
-import { fitLine, spread } from './robust.js';
+import { slopeStandsOut } from './jackknife.js';
+import { fitPattern, MIN_SWEEPS } from './pattern/pattern-fit.js';
+import type { Sweep } from './pattern/table.js';
+import { fitLine, type Line, type Point } from './robust.js';
 import type { Sample } from './samples.js';
 
-const PATTERN_STEP_RAD = radians(0.5);
-/** A pattern needs scans of this share of the beams. */
-const SWEPT = 0.5;
 /** A change in an angle's error that is worth a word. */
 const DRIFT_RAD = radians(1);
 
-export function fitAngles(station: Station, samples: readonly Sample[]): Fit {
+/** A gain is kept if it is this many sigmas from 1, and this far. Beyond the third, the unit is wrong. */
+const [GAIN_SIGMAS, LEAST_GAIN_ERROR, MOST_GAIN_ERROR] = [4, 0.01, 0.6];
+/** A pattern is kept if it leaves at most this share of the error. */
+const PATTERN_GAIN = 0.9;
+/** Beams that are as the site describes them give an angle for at least this share of sweeps. */
+const HEARD = 0.9;
+
+export function fitAngles(
+  station: Station,
+  samples: readonly Sample[],
+  sweeps: readonly Sweep[] = [],
+): Fit {
+  const regular = fitRegular(samples);
+  if (!listens(station) || sweeps.length === 0) return regular;
+  const { beams, beamwidthRad } = station.array;
+  const isRegular =
+    regular.after &&
+    spread(regular.after) < degrees(Math.min(beamwidthRad / 2, DRIFT_RAD)) &&
+    !gainOf(samples);
+  if (isRegular && samples.length >= HEARD * sweeps.length) return regular;
+
+  const without = (why: string): Fit => ({
+    ...regular,
+    remarks: [...(regular.remarks ?? []), `no pattern: ${why}`],
+  });
+  if (isPlanar(station.array)) return without('one has a single angle, and this array is planar');
+  if (beams < 3) return without('it takes three beams');
+  if (sweeps.length < MIN_SWEEPS)
+    return without(`${sweeps.length} scans have truth, and it takes ${MIN_SWEEPS}`);
+  // A tracker listens where it expects the user, so its windows say nothing of the other beams there.
+  if (median(sweeps.map(({ scan, isWhole }) => (isWhole ? scan.size : beams))) < beams / 2)
+    return without('that takes scans of most of the beams, so raise tracking.record_beams');
+  const pattern = fitPattern(station, sweeps);
+  if (!pattern) return without('too few sweeps hold signal, at too few angles');
+
+  const regularDeg = new Map(samples.map(({ scan }, i) => [scan, regular.after?.[i]]));
+  const [ours, theirs] = [
+    sizeOf(pattern.tried.map(({ errorDeg }) => errorDeg)),
+    sizeOf(pattern.tried.map(({ sweep }) => regularDeg.get(sweep.scan))),
+  ];
+  if (ours > PATTERN_GAIN * theirs)
+    return without(
+      'on sweeps that it had not seen, it did no better than the beams as the site describes them',
+    );
+  const { corrections, after, remarks, caveat } = pattern;
+  return { corrections, after, remarks, caveat };
+}
+
+/** The mean size of errors, of which a missing or a wild one counts as 10°. */
+function sizeOf(errorsDeg: readonly (number | undefined)[]): number {
+  return (
+    sum(errorsDeg.map((errorDeg = Infinity) => Math.min(10, Math.abs(errorDeg)))) / errorsDeg.length
+  );
+}
+
+/** An offset, and a gain too for angles that the device works out itself. */
+function fitRegular(samples: readonly Sample[]): Fit {
   if (samples.length < MIN_SAMPLES)
     return {
       corrections: {},
       caveat: `orientation: ${samples.length} angles have truth, and it takes ${MIN_SAMPLES}`,
     };
   const errorsRad = samples.map(({ measured, truth }) => wrapAngle(measured - truth));
-  const offsetRad = centreOf(errorsRad);
-  const leftRad = errorsRad.map((error) => wrapAngle(error - offsetRad));
-  const before = errorsRad.map(degrees);
-
-  const isIrregular = listens(station) && spread(leftRad) > station.array.beamwidthRad / 2;
-  // A pattern is matched against whole sweeps, and one learnt from a tracker's windows then misleads.
-  const isSwept =
-    isIrregular &&
-    median(samples.map(({ scan }) => scan?.size ?? 0)) >= SWEPT * station.array.beams;
-  const pattern = isSwept ? fitPattern(station, samples) : undefined;
-  if (pattern && spread(pattern.after ?? []) < degrees(spread(leftRad)) / 2)
-    return { ...pattern, before };
-  if (isMirrored(samples, spread(leftRad)))
+  const centreRad = centreOf(errorsRad);
+  if (isMirrored(samples, spread(errorsRad.map((error) => wrapAngle(error - centreRad)))))
     return {
       corrections: {},
       caveat:
         'orientation: its angles fall as the true ones rise, so its array seems mirrored; reverse the order of its beams or the sign of its angles',
     };
+
+  const line = gainOf(samples);
+  const isOwn = samples.every(({ scan }) => !scan);
+  const scale = line && isOwn ? 1 + line.slope : 1;
+  const offsetRad = line && isOwn ? line.offset / scale : centreRad;
+  const leftRad = samples.map(({ measured, truth }) =>
+    wrapAngle(measured / scale - offsetRad - truth),
+  );
   const driftRad = driftOf(leftRad);
-  const caveats = [
-    driftRad > DRIFT_RAD &&
-      `one orientation for the whole log: its angles' error changes by ${degrees(driftRad).toFixed(1)}° from one part to another`,
-    isIrregular &&
-      !isSwept &&
-      'a pattern for its beams: that takes scans of most of them, so raise tracking.record_beams',
-  ].filter((caveat) => caveat !== false);
   return {
-    corrections: { orientation_error_deg: places(degrees(offsetRad), 4) },
-    before,
+    corrections: {
+      orientation_error_deg: places(degrees(offsetRad), 4),
+      ...(scale !== 1 && { aoa_scale: places(scale, 5) }),
+    },
     after: leftRad.map(degrees),
-    caveat: caveats.join('; nor ') || undefined,
+    remarks:
+      line && !isOwn
+        ? [
+            `its angles change ${(1 + line.slope).toFixed(2)} times as much as the true ones; check array.codebook`,
+          ]
+        : [],
+    caveat:
+      driftRad > DRIFT_RAD
+        ? `one orientation for the whole log: its angles' error changes by ${degrees(driftRad).toFixed(1)}° from one part to another`
+        : undefined,
   };
+}
+
+/** The error as a line over the true angle, if its slope is more than chance. */
+function gainOf(samples: readonly Sample[]): Line | undefined {
+  const points = samples.map(({ measured, truth }): Point => [truth, wrapAngle(measured - truth)]);
+  const line = fitLine(points, false);
+  const size = Math.abs(line.slope);
+  return size > LEAST_GAIN_ERROR && size < MOST_GAIN_ERROR && slopeStandsOut(points, GAIN_SIGMAS)
+    ? line
+    : undefined;
 }
 
 /** Centred on the circular mean first, so that angles near 180° do not straddle the wrap. */
@@ -87,49 +152,4 @@ function driftOf(errorsRad: readonly number[]): number {
   );
   const driftRad = Math.max(...centres) - Math.min(...centres);
   return size >= MIN_SAMPLES && driftRad > 3 * scatterRad ? driftRad : 0;
-}
-
-function fitPattern(station: Listener, samples: readonly Sample[]): Fit | undefined {
-  // A table matches its own scans perfectly, so its error is that of half the scans on the other half.
-  const half = patternOf(
-    station,
-    samples.filter((_, i) => i % 2 === 0),
-  );
-  const after = samples.flatMap(({ scan, truth }, i) => {
-    const match = i % 2 && scan ? matchPattern(half, scan) : undefined;
-    // Held-out scans can fall exactly on trial angles, so no error counts as less than its sigma.
-    return match ? [degrees(Math.max(Math.abs(match.aoaRad - truth), match.sigmaRad))] : [];
-  });
-  if (half.length < 2 || after.length === 0) return undefined;
-  const pattern = patternOf(station, samples).map(({ aoaRad, gainsDb }) => ({
-    aoa_deg: places(degrees(aoaRad), 4),
-    gains_db: [...gainsDb],
-  }));
-  const span = `${pattern[0]?.aoa_deg.toFixed(1) ?? ''}° to ${pattern.at(-1)?.aoa_deg.toFixed(1) ?? ''}°`;
-  return {
-    corrections: { pattern },
-    after,
-    caveat: `angles outside ${span}, or an orientation error apart from the pattern`,
-  };
-}
-
-/** The median gain of each beam at each angle, every scan being taken about its own mean level. */
-function patternOf({ array }: Listener, samples: readonly Sample[]): PatternRow[] {
-  const bins = new Map<number, { truthsRad: number[]; gainsDb: number[][] }>();
-  for (const { scan, truth } of samples) {
-    if (!scan) continue;
-    const bin = entryOf(bins, Math.round(truth / PATTERN_STEP_RAD), () => ({
-      truthsRad: [],
-      gainsDb: Array.from({ length: array.beams }, () => []),
-    }));
-    const levelDbm = [...scan.values()].reduce((total, dbm) => total + dbm) / scan.size;
-    bin.truthsRad.push(truth);
-    for (const [beam, dbm] of scan) bin.gainsDb[beam - 1]?.push(dbm - levelDbm);
-  }
-  return [...bins.values()]
-    .map(({ truthsRad, gainsDb }) => ({
-      aoaRad: median(truthsRad),
-      gainsDb: gainsDb.map((all) => (all.length ? places(median(all), 2) : null)),
-    }))
-    .sort((a, b) => a.aoaRad - b.aoaRad);
 }

@@ -31,7 +31,14 @@ export async function surveyLog(
  * run would average that doubt away.
  */
 export function correctionsOf(
-  { positionErrorM: moved, orientationErrorRad: turn, rangeOffsetM: delay }: SurveyedStation,
+  {
+    positionErrorM: moved,
+    orientationErrorRad: turn,
+    rangeOffsetM: delay,
+    heightErrorM,
+    tiltErrorRad,
+    gainError,
+  }: SurveyedStation,
   station: Station,
   stations: number,
 ): Corrections {
@@ -46,6 +53,10 @@ export function correctionsOf(
       orientation_error_deg: places(degrees(turn.value), 3),
       orientation_sigma_deg: places(degrees(widened(turn.sigma, station.orientationSigmaRad)), 3),
     }),
+    ...(gainError && { aoa_scale: places(1 + gainError.value, 4) }),
+    ...(heightErrorM &&
+      station.heightM !== undefined && { height_error_m: places(heightErrorM.value, 4) }),
+    ...(tiltErrorRad && { tilt_error_deg: places(degrees(tiltErrorRad.value), 3) }),
     ...(delay && {
       range_offset_m: places(delay.value, 4),
       range_offset_sigma_m: places(delay.sigma, 4),

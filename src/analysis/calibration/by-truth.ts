@@ -1,43 +1,73 @@
 /** One station's corrections, from its measurements beside the truth. */
-import type { Station } from '../../core/layout.js';
-import { advance } from '../../core/maths/geometry.js';
+import { arrivalOf, type Station } from '../../core/layout.js';
+import { advance, degrees, radians, wrapAngle } from '../../core/maths/geometry.js';
+import { median } from '../../core/maths/statistics.js';
 import { trueAoaRad, trueRangeM } from '../metrics/true-values.js';
 import { fitAngles } from './angles.js';
-import { places, type Fit } from './fit.js';
+import { MIN_SAMPLES, places, type Fit } from './fit.js';
 import { fitPosition } from './position.js';
 import { fitRanges } from './ranges.js';
-import type { Sample } from './samples.js';
+import type { Sample, StationSamples } from './samples.js';
 
 export interface StationFits {
   readonly station: string;
   readonly position?: Fit;
   readonly range: Fit;
   readonly angle: Fit;
+  readonly elevation?: Fit;
 }
 
-export function fitStation(
-  stated: Station,
-  ranges: readonly Sample[],
-  angles: readonly Sample[],
-): StationFits {
+export function fitStation({
+  station: stated,
+  ranges,
+  angles,
+  elevations,
+  sweeps,
+}: StationSamples): StationFits {
   const move = fitPosition(stated, ranges, angles);
-  if (!move)
-    return { station: stated.id, range: fitRanges(ranges), angle: fitAngles(stated, angles) };
-
-  const station = { ...stated, position: advance(stated.position, move, 1) };
-  const fromThere = (samples: readonly Sample[], trueValue: typeof trueRangeM): Sample[] =>
+  const station = move ? { ...stated, position: advance(stated.position, move, 1) } : stated;
+  const fromThere = <S extends Pick<Sample, 'truth' | 'place'>>(
+    samples: readonly S[],
+    trueValue: typeof trueRangeM,
+  ): S[] =>
     samples.map((sample) => ({
       ...sample,
       truth: (sample.place && trueValue(station, sample.place.user, sample.place)) ?? sample.truth,
     }));
+  const range = fitRanges(fromThere(ranges, trueRangeM));
+  const angle = fitAngles(station, fromThere(angles, trueAoaRad), fromThere(sweeps, trueAoaRad));
+  const turned = {
+    ...station,
+    aoaOffsetRad: radians(angle.corrections.orientation_error_deg ?? 0),
+  };
+
   // The error before is that of the site as stated.
-  const range = { ...fitRanges(fromThere(ranges, trueRangeM)), before: fitRanges(ranges).before };
-  const angle = {
-    ...fitAngles(station, fromThere(angles, trueAoaRad)),
-    before: fitAngles(stated, angles).before,
+  const errorsOf = (samples: readonly Sample[]): number[] =>
+    samples.map(({ measured, truth }) => measured - truth);
+  return {
+    station: station.id,
+    position: move && { corrections: { position_error_m: [places(move.x, 4), places(move.y, 4)] } },
+    range: { ...range, before: errorsOf(ranges) },
+    angle: { ...angle, before: errorsOf(angles).map((errorRad) => degrees(wrapAngle(errorRad))) },
+    elevation:
+      elevations.length < MIN_SAMPLES
+        ? undefined
+        : { ...fitTilt(turned, elevations), before: errorsOf(elevations).map(degrees) },
   };
-  const position: Fit = {
-    corrections: { position_error_m: [places(move.x, 4), places(move.y, 4)] },
+}
+
+/** A station that looks higher than stated sees the user lower. Off boresight it does so by less, hence the passes. */
+function fitTilt(station: Station, samples: readonly Sample[]): Fit {
+  const errorsAt = (tiltErrorRad: number): number[] => {
+    const tilted = { ...station, tiltRad: station.tiltRad + tiltErrorRad };
+    return samples.flatMap(({ measured, place }) =>
+      place ? [measured - arrivalOf(tilted, place.user, place.position).elevationRad] : [],
+    );
   };
-  return { station: station.id, position, range, angle };
+  let tiltErrorRad = 0;
+  for (let pass = 0; pass < 4; pass++) tiltErrorRad -= median(errorsAt(tiltErrorRad));
+  return {
+    corrections: { tilt_error_deg: places(degrees(tiltErrorRad), 3) },
+    after: errorsAt(tiltErrorRad).map(degrees),
+  };
 }

@@ -5,6 +5,8 @@ export interface Fit {
   /** Errors in metres or degrees. Absent where nothing was fitted. */
   readonly before?: readonly number[];
   readonly after?: readonly number[];
+  /** How the error was found, and what was left out and why. */
+  readonly remarks?: readonly string[];
   /** What the data does not determine. */
   readonly caveat?: string;
 }

@@ -1,5 +1,6 @@
 /** Whether a fitted value is more than chance. Errors last for seconds, so whole stretches are left out in turn. */
 import { Moments } from '../../core/maths/statistics.js';
+import { fitLine, type Point } from './robust.js';
 
 const STRETCHES = 10;
 
@@ -17,4 +18,15 @@ export function standsOut(values: readonly (number | undefined)[], sigmas: numbe
   for (const value of values) moments.add(value);
   const { mean = 0, standardError = Infinity } = moments;
   return Math.abs(mean) > sigmas * (STRETCHES - 1) * standardError;
+}
+
+export function slopeStandsOut(points: readonly Point[], sigmas: number): boolean {
+  const slopes = withoutEachStretch(
+    (stretch) =>
+      fitLine(
+        points.filter((_, i) => stretchOf(i, points.length) !== stretch),
+        false,
+      ).slope,
+  );
+  return standsOut(slopes, sigmas);
 }

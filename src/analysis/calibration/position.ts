@@ -6,7 +6,8 @@ import type { Station, User } from '../../core/layout.js';
 import { addInformation, finish, fromInformation } from '../../core/maths/cholesky.js';
 import { applyMap, type LinearMap } from '../../core/maths/gaussian.js';
 import { radians, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
-import { CAUCHY_SIGMAS, median } from '../../core/maths/statistics.js';
+import type { Coordinates } from '../../core/maths/space.js';
+import { CAUCHY_SIGMAS, median, spread } from '../../core/maths/statistics.js';
 import {
   DELAY,
   DX,
@@ -17,7 +18,6 @@ import {
   type Sensor,
 } from '../../core/tracking/adaptive/model.js';
 import { standsOut, stretchOf, withoutEachStretch } from './jackknife.js';
-import { spread } from './robust.js';
 import type { Sample } from './samples.js';
 
 /** Priors on δx, δy, δθ, δr and the range scale. They only keep a walk that tells nothing from moving the station. */
@@ -37,7 +37,7 @@ interface Placed {
   readonly sensor: Sensor;
   readonly measured: number;
   readonly user: User;
-  readonly position: Vec2;
+  readonly position: Coordinates;
   readonly stretch: number;
 }
 
@@ -75,7 +75,7 @@ const centred = (values: readonly number[]): number[] => {
 };
 
 function placed(station: Station, kind: Sensor['kind'], samples: readonly Sample[]): Placed[] {
-  const sensor = { kind, station, first: 0 };
+  const sensor = { kind, station, first: 0, errors: SCALE };
   const stride = Math.ceil(samples.length / MAX_SAMPLES);
   return samples.flatMap(({ measured, place }, i) =>
     place && i % stride === 0
@@ -110,7 +110,7 @@ function linearised(
   { sensor, user, position, measured }: Placed,
   errors: Float64Array,
 ): { map: LinearMap; residual: number } {
-  const predicted = predict(sensor, user, position, errors);
+  const predicted = predict(sensor, user, { ...position, z: position.z ?? user.heightM }, errors);
   const { indices, weights } = errorRow(sensor, predicted);
   const trueM = sensor.kind === 'range' ? predicted.value - (errors[DELAY] ?? 0) : 0;
   return {

@@ -1,7 +1,8 @@
 /** One station's range offset and scale. */
+import { spread } from '../../core/maths/statistics.js';
 import { MIN_SAMPLES, places, type Fit } from './fit.js';
-import { standsOut, stretchOf, withoutEachStretch } from './jackknife.js';
-import { fitLine, spread, type Line, type Point } from './robust.js';
+import { slopeStandsOut } from './jackknife.js';
+import { fitLine, type Line, type Point } from './robust.js';
 import type { Sample } from './samples.js';
 
 /** A scale is kept if it leaves at most this share of the error, or is this many sigmas from 1. */
@@ -23,14 +24,15 @@ export function fitRanges(samples: readonly Sample[]): Fit {
   const [nearM, farM] = [Math.min(...truths), Math.max(...truths)];
   const plausible = Math.abs(fitLine(points, false).slope) < MAX_SCALE_ERROR;
   const scaled =
-    plausible && farM - nearM >= MIN_SPAN_M && (slopeHelps(points) || slopeIsReal(points));
+    plausible &&
+    farM - nearM >= MIN_SPAN_M &&
+    (slopeHelps(points) || slopeStandsOut(points, SCALE_SIGMAS));
   const { offset, slope } = fitLine(points, !scaled);
   return {
     corrections: {
       range_offset_m: places(offset, 5),
       range_scale: scaled ? places(1 + slope, 7) : undefined,
     },
-    before: points.map(([, error]) => error),
     after: samples.map(({ measured, truth }) => (measured - offset) / (1 + slope) - truth),
     caveat: scaled
       ? undefined
@@ -46,12 +48,4 @@ function slopeHelps(points: readonly Point[]): boolean {
   const size = (all: number[]): number =>
     Math.hypot(...all.filter((_, i) => Math.abs(level[i] ?? 0) <= outlier));
   return size(errors(fitLine(points, false))) < SCALE_GAIN * size(level);
-}
-
-function slopeIsReal(points: readonly Point[]): boolean {
-  const slopes = withoutEachStretch((stretch) => {
-    const rest = points.filter((_, i) => stretchOf(i, points.length) !== stretch);
-    return fitLine(rest, false).slope;
-  });
-  return standsOut(slopes, SCALE_SIGMAS);
 }

@@ -1,5 +1,5 @@
 /** Fits that outliers cannot pull far. */
-import { median, TUKEY_SIGMAS } from '../../core/maths/statistics.js';
+import { median, spread, TUKEY_SIGMAS } from '../../core/maths/statistics.js';
 
 export type Point = readonly [x: number, y: number];
 
@@ -9,11 +9,6 @@ export interface Line {
 }
 
 const ITERATIONS = 15;
-
-/** The standard deviation about 0, from the median magnitude. */
-export function spread(errors: readonly number[]): number {
-  return 1.4826 * median(errors.map(Math.abs));
-}
 
 /** y = offset + slope · x by reweighted least squares, or with `level` just the offset. */
 export function fitLine(points: readonly Point[], level: boolean): Line {

@@ -1,12 +1,13 @@
 /** Each station's measurements beside the truth, thinned so that any length of log fits in memory. */
 import type { Scan } from '../../core/beams/scan.js';
-import type { Layout, Station, User } from '../../core/layout.js';
+import { arrivalOf, type Layout, type Station, type User } from '../../core/layout.js';
 import { Thinned } from '../../core/maths/collections.js';
-import type { Vec2 } from '../../core/maths/geometry.js';
+import type { Coordinates } from '../../core/maths/space.js';
 import { hasImplausibleRange } from '../../core/observations/observation.js';
 import { Observer } from '../../core/observations/observer.js';
 import type { Moment } from '../../logs/moment.js';
 import { trueAoaRad, trueRangeM, truthAt } from '../metrics/true-values.js';
+import type { Sweep } from './pattern/table.js';
 
 const MAX_RANGES = 20_000;
 const MAX_ANGLES = 4000;
@@ -16,41 +17,62 @@ export interface Sample {
   readonly truth: number;
   readonly scan?: Scan;
   /** Where the truth is a position: whose, and where. */
-  readonly place?: { readonly user: User; readonly position: Vec2 };
+  readonly place?: { readonly user: User; readonly position: Coordinates };
+}
+
+export interface StationSamples {
+  readonly station: Station;
+  readonly ranges: readonly Sample[];
+  readonly angles: readonly Sample[];
+  readonly elevations: readonly Sample[];
+  /** Every scan, whether or not it gave an angle. */
+  readonly sweeps: readonly (Sweep & Pick<Sample, 'place'>)[];
+}
+
+/** One reading's angle is thinned together with its scan, so that the two can be compared. */
+interface Look extends Omit<Sample, 'measured'> {
+  readonly measured?: number;
+  readonly isWhole?: boolean;
 }
 
 export class Samples {
-  readonly stations = new Map<
+  private readonly stations = new Map<
     string,
-    { station: Station; ranges: Thinned<Sample>; angles: Thinned<Sample> }
+    { station: Station; ranges: Thinned<Sample>; looks: Thinned<Look>; elevations: Thinned<Sample> }
   >();
   private readonly observer: Observer;
 
   constructor(private readonly layout: Layout) {
-    // The beams may not be a lens's at all, and then a sweep's weaker beams are no noise floor.
-    const stations = layout.stations.map((each) => ({
-      ...each,
-      array: each.array && { ...each.array, floorIsStated: true },
-    }));
-    this.observer = new Observer({ ...layout, stations });
+    this.observer = new Observer(layout);
     for (const station of layout.stations) {
       this.stations.set(station.id, {
         station,
         ranges: new Thinned(MAX_RANGES),
-        angles: new Thinned(MAX_ANGLES),
+        looks: new Thinned(MAX_ANGLES),
+        elevations: new Thinned(MAX_ANGLES),
       });
     }
+  }
+
+  get all(): StationSamples[] {
+    return [...this.stations.values()].map(({ station, ranges, looks, elevations }) => ({
+      station,
+      ranges: ranges.items,
+      elevations: elevations.items,
+      angles: looks.items.filter((look): look is Sample => look.measured !== undefined),
+      sweeps: looks.items.filter((look): look is Look & Sweep => look.scan !== undefined),
+    }));
   }
 
   add(moment: Moment): void {
     for (const reading of moment.readings) {
       const own = this.stations.get(reading.station);
       const user = this.layout.users.find(({ id }) => id === reading.ue);
-      const [observation] = this.observer.observe([reading]);
+      const [observation] = this.observer.observe([reading]).observations;
       const known = moment.truth.get(reading.ue);
-      if (!own || !observation || !user || !known) continue;
+      if (!own || !user || !known) continue;
       const truth = truthAt(known, reading.timeS - moment.timeS);
-      const { rangeM, aoaRad, driftSigmaM } = observation;
+      const { rangeM, aoaRad, elevationRad, driftSigmaM } = observation ?? {};
       const placeFor = (given?: number): Sample['place'] =>
         given === undefined && truth.position ? { user, position: truth.position } : undefined;
       const byStation = truth.stations?.get(reading.station);
@@ -61,15 +83,23 @@ export class Samples {
       // A small negative range is just what a wrong antenna delay gives, so only its size counts here.
       const sound =
         driftSigmaM === undefined &&
-        !hasImplausibleRange({ ...observation, rangeM: Math.abs(rangeM ?? 0) }, this.layout);
+        !hasImplausibleRange({ rangeM: Math.abs(rangeM ?? 0) }, this.layout);
       if (rangeM !== undefined && expectedM !== undefined && sound)
         own.ranges.add({ measured: rangeM, truth: expectedM, place: placeFor(byStation?.rangeM) });
-      if (aoaRad !== undefined && expectedRad !== undefined)
-        own.angles.add({
+      const scan = reading.aoaRad === undefined && reading.scan?.size ? reading.scan : undefined;
+      if ((aoaRad ?? scan) !== undefined && expectedRad !== undefined)
+        own.looks.add({
           measured: aoaRad,
           truth: expectedRad,
-          scan: reading.scan,
+          scan,
+          isWhole: reading.isWhole,
           place: placeFor(byStation?.aoaRad),
+        });
+      if (elevationRad !== undefined && truth.position)
+        own.elevations.add({
+          measured: elevationRad,
+          truth: arrivalOf(own.station, user, truth.position).elevationRad,
+          place: placeFor(),
         });
     }
   }

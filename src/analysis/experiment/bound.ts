@@ -1,5 +1,5 @@
 /** The Cramér-Rao bound on what one slot's measurements can tell. */
-import { heightGapM, listens, type Layout, type User } from '../../core/layout.js';
+import { heightGapM, isSpatial, listens, type Layout, type User } from '../../core/layout.js';
 import { aoaOf, difference, distance, inView, slantRange } from '../../core/maths/geometry.js';
 import { fromDb } from '../../core/maths/propagation.js';
 import { Moments } from '../../core/maths/statistics.js';
@@ -25,6 +25,14 @@ const MAX_RUNS = 50;
 const LEAST_RANGE_NOISE_M = 1e-4;
 
 export function cramerRaoBound(scenario: Scenario, runs: number): Bound {
+  const { layout, site } = scenario;
+  // Its formula is that of a line of as many elements as beams.
+  const hasCodebook = [
+    site.mock.array,
+    ...Object.values(site.mock.arrays ?? {}),
+    ...site.stations.map(({ array }) => array),
+  ].some((array) => array?.codebook);
+  if (hasCodebook || isSpatial(layout)) return {};
   const errorM = new Moments();
   const deafnessPct = new Moments();
   for (let run = 0; run < Math.min(runs, MAX_RUNS); run++) {

@@ -1,5 +1,5 @@
 /** How well the beams that were really set served a user, between one slot and the next. */
-import { codebookOf } from '../../core/beams/codebook.js';
+import { beamOf } from '../../core/beams/pointing.js';
 import type { Listener } from '../../core/layout.js';
 import { clamp } from '../../core/maths/geometry.js';
 import type { HeldBeam, StationResult } from '../../loop/result.js';
@@ -65,8 +65,5 @@ export function heldStrongest(
   if (!held || (strongestBeam === undefined && !isDeaf)) return undefined;
   const pointing = held.at(-1)?.pointing;
   if (!pointing || isDeaf) return false;
-  return (
-    (pointing.beam ?? codebookOf(station).beamTowards(pointing.angleRad - station.aoaOffsetRad)) ===
-    strongestBeam
-  );
+  return beamOf(station, pointing) === strongestBeam;
 }

@@ -1,4 +1,6 @@
 /** What a summary should say in words: why there is no track, and what was left uncorrected. */
+import { FLOOR_BEAMS } from '../../core/beams/noise.js';
+import { listens, type Layout } from '../../core/layout.js';
 import type { SurveyResult, TrackerDefinition } from '../../core/tracking/tracker.js';
 import type { SlotResult } from '../../loop/result.js';
 import type { Figures } from './summary.js';
@@ -18,7 +20,10 @@ export class Notes {
   private survey?: SurveyResult;
   private readonly scans = { all: 0, heard: 0 };
 
-  constructor(private readonly tracker: TrackerDefinition) {}
+  constructor(
+    private readonly tracker: TrackerDefinition,
+    private readonly layout: Layout,
+  ) {}
 
   add({ observations, users, survey }: SlotResult): void {
     this.survey = survey;
@@ -61,7 +66,7 @@ export class Notes {
       nees > DISHONEST_NEES &&
         `Positions are ${Math.sqrt(nees / 2).toFixed(1)} times as far from the truth as their covariance claims. If stations are misplaced, calibrate can find that from this log.`,
       heard < all / 2 &&
-        `${all - heard} of ${all} scans gave no angle: no beam in them was tracking.detect_snr_db above the noise floor. If a user was in view, set array.noise_floor_dbm to what a beam reads with no signal.`,
+        `${all - heard} of ${all} scans gave no angle by themselves: ${this.whyNoAngle()}.`,
       figures.aligned_from === 'truth' &&
         findings.some(({ kind, sensor }) => kind !== 'pose' && sensor !== 'range') &&
         'aligned_pct, pointing loss, deafness and success take each array to be as the site describes it and to stand still, which is in doubt here. strongest_pct does not.',
@@ -75,12 +80,21 @@ export class Notes {
     ].filter((note) => note !== false);
   }
 
+  private whyNoAngle(): string {
+    const { stations, tracking } = this.layout;
+    const arrays = stations.filter(listens).map(({ array }) => array);
+    const isLearnt =
+      this.tracker.measuring !== 'paper' &&
+      arrays.every(({ beams, pattern }) => pattern ?? beams >= FLOOR_BEAMS);
+    if (isLearnt && !tracking.detectIsStated && !arrays.some(({ floorIsStated }) => floorIsStated))
+      return 'no beam stood out from the noise of its receiver';
+    return 'no beam was tracking.detect_snr_db above array.noise_floor_dbm; if a user was in view, set the second to what a beam reads with no signal';
+  }
+
   private whyNoTrack(): string {
     const [angles, ranges] = [this.withAngle.size, this.withRange.size];
     if (angles + ranges === 0) {
-      return this.scans.all > 0
-        ? 'no beam was tracking.detect_snr_db above array.noise_floor_dbm'
-        : 'no station measured anything';
+      return this.scans.all > 0 ? this.whyNoAngle() : 'no station measured anything';
     }
     const needs =
       this.tracker.measuring === 'paper'

@@ -1,12 +1,13 @@
 /** Compares slots with the truth. The tracker never sees any of this. */
-import { listens, type Layout, type Station, type User } from '../../core/layout.js';
-import { advance, difference, distance, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
+import { listens, type FrontEnd, type Layout, type Station, type User } from '../../core/layout.js';
+import { difference, distance, wrapAngle } from '../../core/maths/geometry.js';
+import { movedOn, offsetOf, type Coordinates } from '../../core/maths/space.js';
 import { inverse, quadratic } from '../../core/maths/symmetric.js';
 import type { SlotResult, StationResult, UserResult } from '../../loop/result.js';
 import type { World } from '../../sim/world/world.js';
 import { alignmentOver, type Alignment, type Span } from './alignment.js';
 import { TruePose } from './true-pose.js';
-import { trueAoaRad } from './true-values.js';
+import { trueDirection } from './true-values.js';
 import { describedView, worldView, type View } from './view.js';
 
 export interface StationScore {
@@ -19,8 +20,10 @@ export interface StationScore {
 }
 
 export interface UserScore {
+  /** In three dimensions where both have a z. */
   readonly errorM?: number;
-  /** eᵀ P⁻¹ e, which averages 2 if the covariance is honest. */
+  readonly heightErrorM?: number;
+  /** eᵀ P⁻¹ e for x and y, which averages 2 if the covariance is honest. */
   readonly nees?: number;
   /** The stations with an array that truly have the user in front of them. */
   readonly stations: ReadonlyMap<string, StationScore>;
@@ -123,15 +126,10 @@ export class Scorer {
     const truth = result.truth.get(user.id);
     const before = this.last?.truth.get(user.id)?.position;
     const sinceS = result.timeS - (this.last?.timeS ?? 0);
-    for (const { ue, station, timeS, aoaRad, aoaSigmaRad, beam } of result.observations) {
-      if (
-        truth?.position &&
-        ue === user.id &&
-        timeS === result.timeS &&
-        aoaRad !== undefined &&
-        beam
-      )
-        this.poses.get(station)?.add(user, truth.position, aoaRad, aoaSigmaRad);
+    for (const observation of result.observations) {
+      const { ue, station, timeS, beam } = observation;
+      if (truth?.position && ue === user.id && timeS === result.timeS && beam)
+        this.poses.get(station)?.add(user, truth.position, observation);
     }
     return (station, timeS) => {
       // Between two slots, the user is taken to go straight.
@@ -140,14 +138,15 @@ export class Scorer {
           ? truth
           : before &&
             truth?.position && {
-              position: advance(
+              position: movedOn(
                 truth.position,
-                difference(before, truth.position),
+                offsetOf(before, truth.position),
                 (result.timeS - timeS) / sinceS,
               ),
             };
-      const aoaRad = then && trueAoaRad(this.poses.get(station.id)?.station ?? station, user, then);
-      return aoaRad === undefined ? undefined : describedView(station, aoaRad);
+      const pose = this.poses.get(station.id);
+      const direction = then && trueDirection(pose?.station ?? station, user, then);
+      return direction && describedView(station, direction, pose?.lobe);
     };
   }
 
@@ -173,7 +172,7 @@ export class Scorer {
 
   private scoreUser(
     { estimate: { position, covariance }, stations: results }: UserResult,
-    truePosition: Vec2 | undefined,
+    truePosition: Coordinates | undefined,
     viewOf: (station: Station) => View | undefined,
     alignments: readonly StationAlignment[],
   ): UserScore {
@@ -181,11 +180,16 @@ export class Scorer {
     this.layout.stations.forEach((station, i) => {
       const view = viewOf(station);
       if (!station.array || !view?.covered) return;
-      const { aoaRad, state } = results[i] as StationResult;
+      const { aoaRad, elevationRad = 0, state } = results[i] as StationResult;
       const deafnessPct =
         aoaRad === undefined
           ? undefined
-          : 100 * (Math.abs(wrapAngle(aoaRad - view.aoaRad)) / (station.array.beamwidthRad / 2));
+          : 100 *
+            Math.max(
+              Math.abs(wrapAngle(aoaRad - view.aoaRad)) / (station.array.beamwidthRad / 2),
+              Math.abs(elevationRad - (view.elevationRad ?? elevationRad)) /
+                (beamHeightRad(station.array) / 2),
+            );
       stations.set(station.id, {
         success: state !== 'offline' && deafnessPct !== undefined && deafnessPct < 100,
         deafnessPct,
@@ -194,6 +198,18 @@ export class Scorer {
     });
     if (!position || !truePosition) return { stations };
     const nees = covariance && quadratic(inverse(covariance), difference(position, truePosition));
-    return { stations, errorM: distance(position, truePosition), nees };
+    const { z } = offsetOf(position, truePosition);
+    const errorM = distance(position, truePosition);
+    return {
+      stations,
+      errorM: z === undefined ? errorM : Math.hypot(errorM, z),
+      heightErrorM: z,
+      nees,
+    };
   }
+}
+
+/** A planar lens's beams are as much taller than wide as it has more columns than rows. */
+function beamHeightRad({ beamwidthRad, beams, rows }: FrontEnd): number {
+  return rows > 1 ? (beamwidthRad * beams) / rows ** 2 : beamwidthRad;
 }

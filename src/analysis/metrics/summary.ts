@@ -40,6 +40,7 @@ export interface Figures extends StationFigures {
   position_rmse_m?: number;
   position_p95_m?: number;
   position_max_m?: number;
+  height_rmse_m?: number;
   nees?: number;
   latency_median_ms?: number;
   latency_p99_ms?: number;
@@ -80,7 +81,12 @@ function figuresOf(samples: FigureSamples): StationFigures {
 }
 
 export class Tally {
-  readonly all = { ...newSamples(), position_rmse_m: new Moments(), nees: new Moments() };
+  readonly all = {
+    ...newSamples(),
+    position_rmse_m: new Moments(),
+    height_rmse_m: new Moments(),
+    nees: new Moments(),
+  };
   readonly stations: ReadonlyMap<string, FigureSamples>;
   readonly errorsM = new Histogram();
   readonly counts = {
@@ -129,6 +135,7 @@ export class Tally {
       position_rmse_m: rounded(all.position_rmse_m.rms),
       position_p95_m: rounded(this.errorsM.quantile(0.95)),
       position_max_m: rounded(all.position_rmse_m.max),
+      height_rmse_m: rounded(all.height_rmse_m.rms),
       nees: rounded(all.nees.mean),
       latency_median_ms: rounded(this.latencyMs.quantile(0.5)),
       latency_p99_ms: rounded(this.latencyMs.quantile(0.99)),
@@ -177,9 +184,10 @@ export class Tally {
   }
 
   private addScores({ scores, alignments, alignedFrom }: Slot): void {
-    for (const { errorM, nees, stations } of scores.values()) {
+    for (const { errorM, heightErrorM, nees, stations } of scores.values()) {
       this.all.position_rmse_m.add(errorM);
       this.errorsM.add(errorM);
+      this.all.height_rmse_m.add(heightErrorM);
       this.all.nees.add(nees);
       for (const [station, { success, deafnessPct }] of stations) {
         this.sample(station, 'success_pct', success ? 100 : 0);

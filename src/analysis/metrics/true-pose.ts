@@ -1,9 +1,15 @@
 /**
- * An array's real pose, from the truth and the array's own angles. On hardware nothing else tells it, and
- * with a protractor's 3° a well-aimed beam would seem to miss. No tracker has any part in this.
+ * An array's real pose and main lobe, from the truth and the array's own scans. On hardware nothing else tells
+ * them, and with a protractor's 3° a well-aimed beam would seem to miss. No tracker has any part in this.
  */
-import { arrivalRad, type Listener, type User } from '../../core/layout.js';
-import { wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
+import { codebookOf } from '../../core/beams/codebook.js';
+import type { Direction, Sines } from '../../core/beams/direction.js';
+import { arrivalOf, isPlanar, type Listener, type User } from '../../core/layout.js';
+import { applyMap, Gaussian } from '../../core/maths/gaussian.js';
+import { wrapAngle } from '../../core/maths/geometry.js';
+import type { Coordinates } from '../../core/maths/space.js';
+import { Moments } from '../../core/maths/statistics.js';
+import type { Observation } from '../../core/observations/observation.js';
 
 /** A strongest beam errs by up to half a beam, and a real array adds to that. */
 const SIGMA_BEAMS = 0.4;
@@ -12,66 +18,86 @@ const LEAST_SIGMA_BEAMS = 0.15;
 const GATE = 4 ** 2;
 /** The site's pose stands until the evidence against it is this much: 1 in 1000 by chance. */
 const SIGNIFICANT = 16;
-
-type Triple = [x: number, y: number, turn: number];
-const dot = (a: Triple, b: Triple): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+/** The errors of x, y, orientation and tilt. */
+const ERRORS = [0, 1, 2, 3];
+const STEP = 1e-6;
 
 export class TruePose {
   /** The station as it is now believed to stand. */
   station: Listener;
-  /** A Kalman filter over the errors of x, y and orientation. */
-  private errors: Triple = [0, 0, 0];
-  private covariance: Triple[];
+  /** A Kalman filter. */
+  private readonly errors = new Gaussian(ERRORS.length);
   /** Twice the log likelihood of that filter, over that of the site's pose. */
   private evidence = 0;
-  private lastRad = Infinity;
+  private readonly lastRad = { aoaRad: Infinity, elevationRad: Infinity };
+  private readonly lobes = { across: new Moments(), up: new Moments() };
 
   constructor(private readonly stated: Listener) {
-    const { positionSigmaM, orientationSigmaRad } = (this.station = stated);
-    this.covariance = [
-      [positionSigmaM ** 2, 0, 0],
-      [0, positionSigmaM ** 2, 0],
-      [0, 0, orientationSigmaRad ** 2],
+    const { positionSigmaM, orientationSigmaRad, array } = (this.station = stated);
+    const sigmas = [
+      positionSigmaM,
+      positionSigmaM,
+      orientationSigmaRad,
+      isPlanar(array) ? orientationSigmaRad : 0,
     ];
+    sigmas.forEach((sigma, i) => this.errors.add(i, i, sigma ** 2));
   }
 
-  /** `sigmaRad` is absent for an angle that is only that of the strongest beam. */
-  add(user: User, position: Vec2, measuredRad: number, sigmaRad?: number): void {
-    const { stated } = this;
-    const expectedRad = arrivalRad(stated, user, position);
-    const beamRad = 2 / stated.array.beams / Math.max(0.1, Math.cos(expectedRad));
-    // Errors repeat at the same angle, so it takes a tenth of a beam to count again.
-    if (Math.abs(expectedRad - this.lastRad) < beamRad / 10) return;
-    this.lastRad = expectedRad;
+  get lobe(): Sines | undefined {
+    const { across, up } = this.lobes;
+    return across.mean === undefined ? undefined : { across: across.mean, up: up.mean ?? 1 };
+  }
 
-    const slope = (step: Triple): number =>
-      (arrivalRad(this.moved(step), user, position) - expectedRad) / 1e-6;
-    const gradient: Triple = [slope([1e-6, 0, 0]), slope([0, 1e-6, 0]), slope([0, 0, 1e-6])];
-    const cross = this.covariance.map((row) => dot(row, gradient)) as Triple;
+  /** Its sigmas are absent for angles that are only those of the strongest beam. */
+  add(user: User, position: Coordinates, observation: Observation): void {
+    const { aoaRad, aoaSigmaRad, elevationRad, elevationSigmaRad, lobe } = observation;
+    const { across, up } = codebookOf(this.stated).lobe;
+    this.lobes.across.add(lobe?.across);
+    this.lobes.up.add(lobe?.up);
+    const arrivalAt = (errors: ArrayLike<number>): Required<Direction> =>
+      arrivalOf(this.moved(errors), user, position);
+    if (aoaRad !== undefined) this.take('aoaRad', arrivalAt, across, aoaRad, aoaSigmaRad);
+    if (elevationRad !== undefined)
+      this.take('elevationRad', arrivalAt, up, elevationRad, elevationSigmaRad);
+  }
+
+  private take(
+    axis: keyof Direction,
+    arrivalAt: (errors: ArrayLike<number>) => Required<Direction>,
+    beamWidth: number,
+    measuredRad: number,
+    sigmaRad?: number,
+  ): void {
+    const { errors } = this;
+    const expectedRad = arrivalAt([])[axis];
+    const beamRad = beamWidth / Math.max(0.1, Math.cos(expectedRad));
+    // Errors repeat at the same angle, so it takes a tenth of a beam to count again.
+    if (Math.abs(expectedRad - this.lastRad[axis]) < beamRad / 10) return;
+    this.lastRad[axis] = expectedRad;
+
+    const slope = (error: number): number =>
+      (arrivalAt(ERRORS.map((i) => (i === error ? STEP : 0)))[axis] - expectedRad) / STEP;
+    const row = { indices: ERRORS, weights: ERRORS.map(slope) };
     const noise = Math.max(sigmaRad ?? SIGMA_BEAMS * beamRad, LEAST_SIGMA_BEAMS * beamRad) ** 2;
-    const variance = noise + dot(gradient, cross);
+    const variance = noise + errors.between(row, row);
     const statedError = wrapAngle(measuredRad - expectedRad);
-    const innovation = statedError - dot(gradient, this.errors);
+    const innovation = statedError - applyMap(row, errors.mean);
     if (innovation ** 2 > GATE * variance) return;
 
-    this.errors = this.errors.map(
-      (error, i) => error + ((cross[i] ?? 0) * innovation) / variance,
-    ) as Triple;
-    this.covariance = this.covariance.map(
-      (row, i) =>
-        row.map((value, k) => value - ((cross[i] ?? 0) * (cross[k] ?? 0)) / variance) as Triple,
-    );
+    errors.update(row, innovation, variance);
     this.evidence +=
       statedError ** 2 / noise - innovation ** 2 / variance - Math.log(variance / noise);
-    this.station = this.evidence > SIGNIFICANT ? this.moved(this.errors) : stated;
+    this.station = this.evidence > SIGNIFICANT ? this.moved(errors.mean) : this.stated;
   }
 
-  private moved([x, y, turnRad]: Triple): Listener {
-    const { position, orientationRad } = this.stated;
+  private moved(errors: ArrayLike<number>): Listener {
+    const [x = 0, y = 0, turnRad = 0, tiltRad = 0] = Array.from(errors);
+    const { stated } = this;
     return {
-      ...this.stated,
-      position: { x: position.x + x, y: position.y + y },
-      orientationRad: orientationRad + turnRad,
+      ...stated,
+      position: { x: stated.position.x + x, y: stated.position.y + y },
+      orientationRad: stated.orientationRad + turnRad,
+      tiltRad: stated.tiltRad + tiltRad,
     };
   }
 }

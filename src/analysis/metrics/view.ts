@@ -1,8 +1,9 @@
 /** How a station truly sees a user: from the mock world's own channel, or from truth and the array's description. */
 import { codebookOf } from '../../core/beams/codebook.js';
+import type { Direction, Sines } from '../../core/beams/direction.js';
 import { pointingTowards, type Pointing } from '../../core/beams/pointing.js';
-import { listens, type Station, type User } from '../../core/layout.js';
-import { inView, wrapAngle } from '../../core/maths/geometry.js';
+import { isPlanar, listens, type Station, type User } from '../../core/layout.js';
+import { wrapAngle } from '../../core/maths/geometry.js';
 import { toDb } from '../../core/maths/propagation.js';
 import { powerOf, type Aim, type Antenna, type Gain } from '../../sim/world/antenna.js';
 import type { World } from '../../sim/world/world.js';
@@ -13,6 +14,8 @@ export const MAX_LOSS_DB = 40;
 export interface View {
   /** In the frame of the station's calibrated angles. */
   readonly aoaRad: number;
+  /** For a planar array. */
+  readonly elevationRad?: number;
   /** Whether the front end can point there at all. */
   readonly covered: boolean;
   /** False if something is known to be in the way. */
@@ -37,13 +40,14 @@ export function worldView(
   let exact: number | undefined;
   function lossDb(aim: Aim): number {
     gain ??= (antenna as Antenna).respond(ray);
-    exact ??= powerOf(gain, { angleRad: ray.aoaRad });
+    exact ??= powerOf(gain, { angleRad: ray.aoaRad, elevationRad: ray.elevationRad });
     return toDb(exact / powerOf(gain, aim));
   }
   const switched = channel.station.array?.steering === 'switched';
   return {
     aoaRad: ray.aoaRad - station.aoaOffsetRad,
-    covered: antenna.covers(ray.aoaRad),
+    elevationRad: isPlanar(station.array) ? ray.elevationRad : undefined,
+    covered: antenna.covers(ray),
     clear: ray.clear,
     lossDb,
     leastLossDb: () =>
@@ -51,21 +55,28 @@ export function worldView(
   };
 }
 
-export function describedView(station: Station, aoaRad: number): View | undefined {
+/** `lobe` is the main lobe as the array's scans have shown it. */
+export function describedView(
+  station: Station,
+  direction: Direction,
+  lobe?: Sines,
+): View | undefined {
+  const { aoaRad, elevationRad } = direction;
   const { array, aoaOffsetRad } = station;
   if (!array) return undefined;
   // A horn's main lobe is close to Gaussian: 3 dB down at half its beamwidth.
   const lossDb = (pointing: Pointing): number =>
     listens(station)
-      ? codebookOf(station).lossDb(pointing, aoaRad)
+      ? codebookOf(station).lossDb(pointing, direction, lobe ?? codebookOf(station).lobe)
       : 3 * (wrapAngle(pointing.angleRad - aoaRad - aoaOffsetRad) / (array.beamwidthRad / 2)) ** 2;
   return {
     aoaRad,
-    covered: !listens(station) || inView(aoaRad),
+    elevationRad,
+    covered: !listens(station) || codebookOf(station).covers(direction),
     clear: true,
     lossDb,
     leastLossDb() {
-      const best = pointingTowards(station, aoaRad);
+      const best = pointingTowards(station, direction);
       return best ? lossDb(best) : 0;
     },
   };

@@ -3,6 +3,7 @@
  * also written as a fractional beam number: beam n points at asin((2n − N − 1)/N).
  */
 import { clamp } from '../maths/geometry.js';
+import type { Direction } from './direction.js';
 
 export function beamAngle(count: number, beam: number): number {
   return Math.asin(clamp((2 * beam - count - 1) / count, -1, 1));
@@ -40,8 +41,11 @@ export function beamAmplitude(count: number, offset: number): number {
   return Math.abs(denominator) < 1e-9 ? 1 : Math.sin(Math.PI * offset) / denominator;
 }
 
-/** How far, in dB, the gain towards `aoaRad` is below the peak of a beam pointed at `beamRad`. */
-export function pointingLossDb(count: number, beamRad: number, aoaRad: number): number {
-  const offset = fractionalBeam(count, aoaRad) - fractionalBeam(count, beamRad);
-  return -20 * Math.log10(Math.abs(beamAmplitude(count, offset)));
+/** In the array's own frame. A planar lens numbers its beams row by row, from the lowest. */
+export function lensDirection(beams: number, rows: number, beam: number): Direction {
+  const columns = beams / rows;
+  const aoaRad = beamAngle(columns, wrapBeam(columns, beam));
+  return rows > 1
+    ? { aoaRad, elevationRad: beamAngle(rows, Math.ceil(beam / columns)) }
+    : { aoaRad };
 }

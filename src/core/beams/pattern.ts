@@ -1,87 +1,176 @@
-/** Angles from a measured table of beam gains, for arrays whose beams are irregular. */
-import { maxBy } from '../maths/collections.js';
+/**
+ * A measured table of beam gains, and the angle that a scan gives against it. With the user at θ, beam n reads
+ *
+ *     eₙ = floorₙ + A · gainₙ(θ)
+ *
+ * at an unknown level A. Readings are compared in dB, above a pedestal that keeps deep nulls, which noise and
+ * echoes fill, from counting. Their scatter is unknown too, so that n of them have the likelihood
+ * (S + ν σ²)^(−(n − 1 + ν)/2), S being the squared residuals at the best A.
+ */
+import { clamp, radians } from '../maths/geometry.js';
+import { fromDb, toDb } from '../maths/propagation.js';
+import { Moments } from '../maths/statistics.js';
+import { FLOOR_BEAMS } from './noise.js';
+import { bareSquares, comparer, readingsOf } from './pattern-residuals.js';
+import type { Scan } from './scan.js';
 
 export interface PatternRow {
   readonly aoaRad: number;
-  /** For beam 1, 2, ...; null where unknown. */
+  /** For beam 1, 2, ...; null where it was never heard. */
   readonly gainsDb: readonly (number | null)[];
 }
 
-/** Trial angles from each row up to the next. */
-const STEPS_PER_ROW = 4;
-const MIN_BEAMS = 3;
-
-function gainsNear(pattern: readonly PatternRow[], aoaRad: number): PatternRow['gainsDb'] {
-  return maxBy(pattern, (row) => -Math.abs(row.aoaRad - aoaRad))?.gainsDb ?? [];
+/** What calibration found of how scans compare with a pattern. */
+export interface PatternFit {
+  /** Of beam 1, 2, ..., where the scans showed a floor. */
+  readonly floorsDbm?: readonly number[];
+  /** Where the device leaves weaker beams out. */
+  readonly sensitivityDbm?: number;
+  /** The usual A. */
+  readonly levelDbm: number;
+  readonly levelSigmaDb: number;
+  /** Of the pedestal, below the strongest reading. */
+  readonly depthDb: number;
+  /** The usual σ. */
+  readonly scatterDb: number;
+  /** How many readings count as one, since their errors go together. */
+  readonly temperature: number;
+  /** The error that is left when the match itself is certain. */
+  readonly sigmaRad: number;
 }
 
-/** A pattern holds no absolute gain, so its best beam is the reference. */
-export function lossFromBestDb(
-  pattern: readonly PatternRow[],
-  beam: number,
-  aoaRad: number,
-): number {
-  const gainsDb = gainsNear(pattern, aoaRad);
-  return (gainsDb[bestBeam(pattern, aoaRad) - 1] ?? 0) - (gainsDb[beam - 1] ?? -Infinity);
+const UNFITTED: PatternFit = {
+  levelDbm: 0,
+  levelSigmaDb: Infinity,
+  depthDb: 30,
+  scatterDb: 0.5,
+  temperature: 1,
+  sigmaRad: 0,
+};
+/** ν: the usual scatter counts as this many readings. */
+const PRIOR_READINGS = 4;
+/** Trial angles are at most this far apart, and no more than this many. */
+const STEP_RAD = radians(0.25);
+const MAX_TRIALS = 720;
+/** The first pass takes every so many, and the second those near any that came within this of the best ln likelihood. */
+const STRIDE = 4;
+const CONTENDS = 30;
+/** At one angle or another, the pattern often explains mere noise up to e⁶ times better than a bare floor does. */
+const BY_CHANCE = 6;
+/** No beam is deafer than this. */
+const LEAST_GAIN = 1e-6;
+
+export interface Match {
+  readonly aoaRad: number;
+  readonly sigmaRad: number;
+  /** A and σ, at the likeliest angle. */
+  readonly levelDbm: number;
+  readonly scatterDb: number;
+  readonly holdsSignal: boolean;
+  readonly mayBeNoise: boolean;
 }
 
-export function bestBeam(pattern: readonly PatternRow[], aoaRad: number): number {
-  const gainsDb = gainsNear(pattern, aoaRad);
-  return (maxBy(gainsDb.keys(), (i) => gainsDb[i] ?? -Infinity) ?? 0) + 1;
-}
+export class Pattern {
+  readonly trials: readonly { readonly aoaRad: number; readonly gains: Float64Array }[];
 
-export function peakAngle(pattern: readonly PatternRow[], beam: number): number {
-  return maxBy(pattern, (row) => row.gainsDb[beam - 1] ?? -Infinity)?.aoaRad ?? 0;
-}
+  constructor(
+    readonly rows: readonly PatternRow[],
+    readonly fit = UNFITTED,
+  ) {
+    const [fromRad, toRad] = [rows[0]!.aoaRad, rows.at(-1)!.aoaRad];
+    const steps = clamp(Math.ceil((toRad - fromRad) / STEP_RAD), STRIDE, MAX_TRIALS);
+    let row = 0;
+    this.trials = Array.from({ length: steps + 1 }, (_, step) => {
+      const aoaRad = fromRad + ((toRad - fromRad) * step) / steps;
+      while (row < rows.length - 2 && rows[row + 1]!.aoaRad < aoaRad) row++;
+      const [low, high] = [rows[row]!, rows[row + 1]!];
+      const share = (aoaRad - low.aoaRad) / (high.aoaRad - low.aoaRad);
+      const amplitude = (db: number | null | undefined): number =>
+        Math.sqrt(typeof db === 'number' ? fromDb(db) : LEAST_GAIN);
+      return {
+        aoaRad,
+        gains: Float64Array.from(
+          low.gainsDb,
+          (db, i) => ((1 - share) * amplitude(db) + share * amplitude(high.gainsDb[i])) ** 2,
+        ),
+      };
+    });
+  }
 
-/**
- * The posterior mean and spread of the angle. With an unknown common level and unknown noise, the
- * likelihood of n energies is S^(−(n − 1)/2), S being the squared residuals about their mean.
- */
-export function matchPattern(
-  pattern: readonly PatternRow[],
-  energiesDbm: ReadonlyMap<number, number>,
-): { aoaRad: number; sigmaRad: number } | undefined {
-  const trials: { aoaRad: number; widthRad: number; variance: number }[] = [];
-  pattern.forEach((row, i) => {
-    const next = pattern[i + 1] ?? row;
-    const widthRad = (next.aoaRad - row.aoaRad) / STEPS_PER_ROW;
-    for (let step = 0; step < (next === row ? 1 : STEPS_PER_ROW); step++) {
-      const variance = residualVariance(row, next, step / STEPS_PER_ROW, energiesDbm);
-      if (variance !== undefined)
-        trials.push({ aoaRad: row.aoaRad + step * widthRad, widthRad, variance });
+  get stepRad(): number {
+    return this.trials[1]!.aoaRad - this.trials[0]!.aoaRad;
+  }
+
+  /** Beyond its ends, those of the nearer end. */
+  gainsAt(aoaRad: number): Float64Array {
+    const { trials } = this;
+    return trials[
+      clamp(Math.round((aoaRad - trials[0]!.aoaRad) / this.stepRad), 0, trials.length - 1)
+    ]!.gains;
+  }
+
+  /** The posterior median and spread of the angle. Undefined where the readings are too few to tell any. */
+  match(scan: Scan, omitsWeak: boolean): Match | undefined {
+    const { trials, fit } = this;
+    const readings = readingsOf(scan, fit, omitsWeak ? trials[0]!.gains.length : 0);
+    const { heard, beams, peakDbm } = readings;
+    if (beams.length < 3 || heard === 0) return undefined;
+
+    const compare = comparer(readings, fit.depthDb);
+    const logLikelihoodOf = (squares: number): number =>
+      (-(beams.length - 1 + PRIOR_READINGS) / 2) *
+      Math.log(squares + PRIOR_READINGS * fit.scatterDb ** 2);
+    const scores = new Float64Array(trials.length).fill(-Infinity);
+    let [best, leastSquares, levelDbm] = [-Infinity, Infinity, 0];
+    const tryAt = (i: number): void => {
+      const { squares, level } = compare(trials[i]!.gains);
+      // Student's t, since another day may have another level altogether.
+      const oddness = ((peakDbm + toDb(level) - fit.levelDbm) / fit.levelSigmaDb) ** 2;
+      scores[i] = logLikelihoodOf(squares) / fit.temperature - 2 * Math.log1p(oddness / 3);
+      if (scores[i] > best) [best, levelDbm] = [scores[i], peakDbm + toDb(level)];
+      leastSquares = Math.min(leastSquares, squares);
+    };
+    for (let i = 0; i < trials.length; i += STRIDE) tryAt(i);
+    const coarse = scores.slice();
+    const least = best - CONTENDS;
+    for (let i = 0; i < trials.length; i++) {
+      const before = i - (i % STRIDE);
+      if (i !== before && Math.max(coarse[before]!, coarse[before + STRIDE] ?? -Infinity) > least)
+        tryAt(i);
     }
-  });
-  const best = maxBy(trials, (trial) => -trial.variance);
-  if (!best) return undefined;
 
-  let [total, first, second] = [0, 0, 0];
-  for (const { aoaRad, variance } of trials) {
-    const weight = (best.variance / variance) ** ((energiesDbm.size - 1) / 2);
-    total += weight;
-    first += weight * (aoaRad - best.aoaRad);
-    second += weight * (aoaRad - best.aoaRad) ** 2;
+    // A few readings that are all alike may well be signal, and only a floor can say otherwise.
+    const canTell = fit.floorsDbm !== undefined || heard >= FLOOR_BEAMS;
+    const evidence =
+      logLikelihoodOf(leastSquares) - logLikelihoodOf(bareSquares(readings, fit.depthDb));
+    const noiseChance = canTell ? 1 / (1 + Math.exp(2 * (evidence - BY_CHANCE))) : 0;
+    const weights = scores.map((score) => Math.exp(score - best));
+    const total = weights.reduce((all, weight) => all + weight);
+    // If it is noise, every angle is as likely.
+    const { aoaRad, variance } = this.posterior(
+      weights.map((weight) => ((1 - noiseChance) * weight) / total + noiseChance / trials.length),
+    );
+    return {
+      aoaRad,
+      sigmaRad: Math.sqrt(variance + fit.sigmaRad ** 2),
+      levelDbm,
+      scatterDb: Math.sqrt(leastSquares / (beams.length - 2)),
+      holdsSignal: evidence > (canTell ? BY_CHANCE / 2 : -BY_CHANCE),
+      mayBeNoise: noiseChance > 0.01,
+    };
   }
-  const shiftRad = first / total;
-  const variance = Math.max(0, second / total - shiftRad ** 2) + best.widthRad ** 2;
-  return { aoaRad: best.aoaRad + shiftRad, sigmaRad: Math.sqrt(variance + 1e-10) };
-}
 
-function residualVariance(
-  from: PatternRow,
-  to: PatternRow,
-  fraction: number,
-  energiesDbm: ReadonlyMap<number, number>,
-): number | undefined {
-  let [count, sum, squares] = [0, 0, 0];
-  for (const [beam, dbm] of energiesDbm) {
-    const low = from.gainsDb[beam - 1] ?? null;
-    const high = to.gainsDb[beam - 1] ?? null;
-    if (low === null || high === null) continue;
-    const residual = dbm - (low + fraction * (high - low));
-    count++;
-    sum += residual;
-    squares += residual * residual;
+  /** The median keeps to the likelier of two angles far apart, where the mean would fall between them. */
+  private posterior(weights: Float64Array): { aoaRad: number; variance: number } {
+    const { trials, stepRad } = this;
+    const angles = new Moments();
+    trials.forEach(({ aoaRad }, i) => angles.add(aoaRad, weights[i]));
+    let [i, left] = [0, angles.count / 2];
+    while (left > weights[i]!) left -= weights[i++]!;
+    const aoaRad = trials[i]!.aoaRad + stepRad * (left / weights[i]! - 0.5);
+    return {
+      aoaRad,
+      variance: angles.variance! + (aoaRad - angles.mean!) ** 2 + stepRad ** 2 / 12,
+    };
   }
-  return count < MIN_BEAMS ? undefined : (squares - (sum * sum) / count) / (count - 1) + 1e-6;
 }

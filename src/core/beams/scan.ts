@@ -1,3 +1,5 @@
+import type { Listener } from '../layout.js';
+
 /** Energy in dBm by beam, counted from 1. */
 export type Scan = ReadonlyMap<number, number>;
 
@@ -22,4 +24,8 @@ export function strongest(scan: Scan): Peak | undefined {
     }
   });
   return beam ? { beam, energyDbm } : undefined;
+}
+
+export function isSweep({ array }: Listener, beamsHeard: number): boolean {
+  return beamsHeard >= array.beams;
 }

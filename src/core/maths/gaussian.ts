@@ -14,7 +14,7 @@ export function applyMap({ indices, weights }: LinearMap, vector: Float64Array):
 
 export class Gaussian {
   readonly mean: Float64Array;
-  /** LinearMap by row. */
+  /** Row by row. */
   readonly covariance: Float64Array;
   private readonly cross: Float64Array;
 
@@ -57,8 +57,16 @@ export class Gaussian {
 
   /** Kalman's update, for an innovation ν of variance S: x += P hᵀ ν/S, and P −= P hᵀ h P/S. */
   update(row: LinearMap, innovation: number, variance: number): void {
-    const step = innovation / variance;
-    const shrink = 1 / variance;
+    this.adjust(row, innovation / variance, 1 / variance);
+  }
+
+  /** Gives h x a new mean and variance, and moves all else with it as far as it is correlated. */
+  match(row: LinearMap, mean: number, variance: number): void {
+    const before = this.between(row, row);
+    this.adjust(row, (mean - applyMap(row, this.mean)) / before, (before - variance) / before ** 2);
+  }
+
+  private adjust(row: LinearMap, step: number, shrink: number): void {
     const { size, mean, covariance: p, cross } = this;
     cross.fill(0);
     for (let i = 0; i < row.indices.length; i++) {

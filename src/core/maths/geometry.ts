@@ -32,10 +32,6 @@ export function advance(from: Vec2, step: Vec2, factor: number): Vec2 {
   return { x: from.x + factor * step.x, y: from.y + factor * step.y };
 }
 
-export function dot(a: Vec2, b: Vec2): number {
-  return a.x * b.x + a.y * b.y;
-}
-
 export function distance(a: Vec2, b: Vec2): number {
   return Math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2);
 }
@@ -69,13 +65,6 @@ export function slantRange(groundRangeM: number, heightGapM: number): number {
 
 export function groundRange(slantRangeM: number, heightGapM: number): number {
   return Math.sqrt(Math.max(0, slantRangeM ** 2 - heightGapM ** 2));
-}
-
-/** The angle to a line array's broadside plane: sin θ = cos(elevation) sin(azimuth). Behind stays behind. */
-export function broadsideAngle(azimuthRad: number, groundM: number, heightGapM: number): number {
-  const aheadM = groundM * Math.cos(azimuthRad);
-  const offAxisM = Math.sqrt(aheadM ** 2 + heightGapM ** 2);
-  return Math.atan2(groundM * Math.sin(azimuthRad), aheadM < 0 ? -offAxisM : offAxisM);
 }
 
 /** Whether segment ab meets segment cd. */

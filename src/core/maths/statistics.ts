@@ -22,6 +22,12 @@ export class Moments {
     return this.count ? Math.sqrt(this.sumOfSquares / this.count) : undefined;
   }
 
+  get variance(): number | undefined {
+    return this.count
+      ? Math.max(0, this.sumOfSquares / this.count - (this.sum / this.count) ** 2)
+      : undefined;
+  }
+
   get max(): number | undefined {
     return this.count ? this.largest : undefined;
   }
@@ -66,6 +72,11 @@ export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
+}
+
+/** The standard deviation about 0, from the median magnitude. */
+export function spread(errors: readonly number[]): number {
+  return 1.4826 * median(errors.map(Math.abs));
 }
 
 export function sum(values: readonly number[]): number {

@@ -15,11 +15,6 @@ export function inverse(m: Sym2): Sym2 {
   return { xx: m.yy / det, xy: -m.xy / det, yy: m.xx / det };
 }
 
-/** a + factor · b */
-export function plus(a: Sym2, b: Sym2, factor = 1): Sym2 {
-  return { xx: a.xx + factor * b.xx, xy: a.xy + factor * b.xy, yy: a.yy + factor * b.yy };
-}
-
 /** m + factor · v vᵀ */
 export function plusOuter(m: Sym2, v: Vec2, factor: number): Sym2 {
   return {
@@ -27,11 +22,6 @@ export function plusOuter(m: Sym2, v: Vec2, factor: number): Sym2 {
     xy: m.xy + factor * v.x * v.y,
     yy: m.yy + factor * v.y * v.y,
   };
-}
-
-/** m v */
-export function times(m: Sym2, v: Vec2): Vec2 {
-  return { x: m.xx * v.x + m.xy * v.y, y: m.xy * v.x + m.yy * v.y };
 }
 
 /** vᵀ m v */

@@ -1,73 +1,76 @@
-/** From one station's scans of one user to angles. It learns the noise floor and the kind of lobe as it goes. */
-import { codebookOf, type Reception } from '../beams/codebook.js';
-import { floorOf } from '../beams/floor.js';
+/** From one station's scans of one user to angles. It learns the receiver and the main lobe as it goes. */
+import { codebookOf } from '../beams/codebook.js';
+import { Reception } from '../beams/reception.js';
 import { strongest, type Scan } from '../beams/scan.js';
-import type { Listener } from '../layout.js';
+import type { Listener, TrackingSettings } from '../layout.js';
 import type { Observation } from './observation.js';
 import type { Measuring } from './observer.js';
 
-export type Angle = Pick<
+export type Angle = Omit<
   Observation,
-  'aoaRad' | 'aoaSigmaRad' | 'beam' | 'energyDbm' | 'snrDb' | 'beamsHeard' | 'lobeBeams'
+  'station' | 'ue' | 'timeS' | 'rangeM' | 'driftPpm' | 'driftSigmaM'
 >;
 
-/** The mean misfit spans this many scans, and no scan counts for more than a few times the usual. */
-const MEMORY_SCANS = 50;
-const MAX_MISFIT = 8;
+export interface Found {
+  /** Absent if the scan holds only noise. */
+  readonly angle?: Angle;
+  /** Keeps what the scan showed, and returns all that is now known. */
+  readonly learn?: () => Reception;
+}
 
 export class AngleFinder {
   private reception: Reception;
-  private scans = 0;
 
   constructor(
     private readonly station: Listener,
-    private readonly detectSnrDb: number,
+    private readonly settings: TrackingSettings,
     private readonly measuring: Measuring,
   ) {
-    this.reception = { floorDbm: station.array.noiseFloorDbm };
+    this.reception = new Reception(station, settings);
   }
 
-  /**
-   * No angle if the scan holds only noise. Nothing is learnt until `learn` is called, since a scan is
-   * also looked at while it is still growing.
-   */
-  find(scan: Scan): { angle?: Angle; learn?: () => void } {
-    const { station, reception } = this;
-    const peak = strongest(scan);
-    if (!peak) return {};
-    const refined = this.measuring === 'refined';
-    const floorDbm = refined ? floorOf(station, scan, reception.floorDbm) : reception.floorDbm;
-    const { beam, energyDbm } = peak;
-    const snrDb = energyDbm - floorDbm;
-    if (snrDb < this.detectSnrDb) return { learn: () => this.learn(floorDbm) };
-
-    const codebook = codebookOf(station);
-    const fit = refined
-      ? codebook.fit(scan, peak, { floorDbm, misfit: reception.misfit })
-      : undefined;
-    const aoaRad = fit?.aoaRad ?? codebook.aoaOfBeam(beam);
+  /** Nothing is learnt until `learn` is called, since a scan is also looked at while it is still growing. */
+  find(scan: Scan, omitsWeak: boolean): Found {
+    if (this.measuring === 'paper') return { angle: this.strongestBeam(scan) };
+    const heard = this.reception.hear(scan, omitsWeak);
+    if (!heard) return {};
+    const {
+      reception,
+      peak: { beam },
+      snrDb,
+      signal,
+    } = heard;
+    const fit = signal === 'none' ? undefined : codebookOf(this.station).fit(heard);
+    if (!fit) return { learn: () => (this.reception = reception) };
     return {
       angle: {
         beam,
-        energyDbm,
+        energyDbm: scan.get(beam),
         snrDb,
-        aoaRad,
-        aoaSigmaRad: fit?.sigmaRad,
+        aoaRad: fit.aoaRad,
+        aoaSigmaRad: fit.sigmaRad,
+        elevationRad: fit.elevationRad,
+        elevationSigmaRad: fit.elevationSigmaRad,
         beamsHeard: scan.size,
-        lobeBeams: fit?.lobeBeams,
+        lobe: fit.lobe,
+        mayBeNoise: signal === 'likely',
       },
-      learn: () => this.learn(floorDbm, fit?.misfit),
+      learn: () => (this.reception = signal === 'certain' ? reception.afterFit(fit) : reception),
     };
   }
 
-  private learn(floorDbm: number, newMisfit?: number): void {
-    let { misfit } = this.reception;
-    if (newMisfit !== undefined) {
-      // The first scans are averaged with a few that suit an ideal lens.
-      this.scans = Math.min(MEMORY_SCANS, this.scans + 1);
-      misfit ??= 1;
-      misfit += (Math.min(MAX_MISFIT, newMisfit) - misfit) / (this.scans + 3);
-    }
-    this.reception = { floorDbm, misfit };
+  private strongestBeam(scan: Scan): Angle | undefined {
+    const peak = strongest(scan);
+    const snrDb = (peak?.energyDbm ?? -Infinity) - this.station.array.noiseFloorDbm;
+    if (!peak || snrDb < this.settings.detect_snr_db) return undefined;
+    const { aoaRad, elevationRad } = codebookOf(this.station).directionOf(peak.beam);
+    return {
+      beam: peak.beam,
+      energyDbm: peak.energyDbm,
+      snrDb,
+      aoaRad,
+      elevationRad,
+      beamsHeard: scan.size,
+    };
   }
 }

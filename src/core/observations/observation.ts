@@ -1,3 +1,5 @@
+import type { Sines } from '../beams/direction.js';
+import { Reception } from '../beams/reception.js';
 import type { Scan } from '../beams/scan.js';
 import type { Layout } from '../layout.js';
 
@@ -10,6 +12,8 @@ export interface Measured {
   readonly timestamps?: Timestamps;
   readonly rangeM?: number;
   readonly aoaRad?: number;
+  /** Above boresight, in the station's own frame. */
+  readonly elevationRad?: number;
 }
 
 /** What one station measured of one user at one time. */
@@ -17,6 +21,16 @@ export interface Reading extends Measured {
   readonly station: string;
   readonly ue: string;
   readonly timeS: number;
+  /** Whether the scan has every beam that was listened on. A log may leave out those that heard nothing. */
+  readonly isWhole?: boolean;
+}
+
+/** A scan as it came, whether or not it gave an angle. */
+export interface Hearing {
+  readonly station: string;
+  readonly ue: string;
+  readonly scan: Scan;
+  readonly reception: Reception;
 }
 
 /** A reading turned into a calibrated angle, a calibrated slant range, or both. */
@@ -27,6 +41,8 @@ export interface Observation {
   readonly aoaRad?: number;
   /** Known for angles worked out from energies. */
   readonly aoaSigmaRad?: number;
+  readonly elevationRad?: number;
+  readonly elevationSigmaRad?: number;
   readonly rangeM?: number;
   /** The error that clock drift may have caused, while its estimate is still to come. */
   readonly driftSigmaM?: number;
@@ -36,12 +52,18 @@ export interface Observation {
   readonly beam?: number;
   readonly energyDbm?: number;
   readonly snrDb?: number;
-  /** How many beams were listened on, and how many wide the main lobe was. */
+  /** Whether the peak is so low that noise alone gives one now and then. */
+  readonly mayBeNoise?: boolean;
+  /** How many beams were listened on. */
   readonly beamsHeard?: number;
-  readonly lobeBeams?: number;
+  /** The main lobe's widths at half power. */
+  readonly lobe?: Sines;
 }
 
 /** Radios can steadily report −4500 m. Such a range is left out, not clamped. */
-export function hasImplausibleRange({ rangeM = 0 }: Observation, layout: Layout): boolean {
+export function hasImplausibleRange(
+  { rangeM = 0 }: Pick<Observation, 'rangeM'>,
+  layout: Layout,
+): boolean {
   return rangeM < 0 || rangeM > layout.tracking.max_range_m;
 }

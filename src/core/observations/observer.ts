@@ -1,8 +1,8 @@
-import { listens, type Layout, type Station } from '../layout.js';
+import { listens, type Layout, type Listener, type Station } from '../layout.js';
 import { entryOf } from '../maths/collections.js';
 import { wrapAngle } from '../maths/geometry.js';
-import { AngleFinder, type Angle } from './angles.js';
-import type { Observation, Reading } from './observation.js';
+import { AngleFinder, type Found } from './angles.js';
+import type { Hearing, Observation, Reading } from './observation.js';
 import { DriftEstimator, driftSigmaM, twoWayRangeM } from './two-way.js';
 
 /**
@@ -15,7 +15,7 @@ type Range = Pick<Observation, 'rangeM' | 'driftPpm' | 'driftSigmaM'>;
 
 interface Look {
   readonly observation?: Observation;
-  readonly learn?: () => void;
+  readonly learn?: Found['learn'];
 }
 
 /** Turns raw readings into calibrated observations. Give it each station's exchanges in time order. */
@@ -34,15 +34,17 @@ export class Observer {
   }
 
   /** A reading that holds neither an angle nor a range gives none: noise, for example. */
-  observe(readings: readonly Reading[]): Observation[] {
+  observe(readings: readonly Reading[]): { observations: Observation[]; hearings: Hearing[] } {
     const observations: Observation[] = [];
+    const hearings: Hearing[] = [];
     for (const reading of readings) {
       const { observation, learn } = this.previews.get(reading) ?? this.look(reading);
-      learn?.();
+      const { station, ue, scan } = reading;
+      if (learn && scan) hearings.push({ station, ue, scan, reception: learn() });
       if (observation) observations.push(observation);
     }
     this.previews = new Map();
-    return observations;
+    return { observations, hearings };
   }
 
   /** The same, for readings that will come again: those of a slot that is still measuring. */
@@ -68,7 +70,10 @@ export class Observer {
       energyDbm: angle?.energyDbm,
       snrDb: angle?.snrDb,
       beamsHeard: angle?.beamsHeard,
-      lobeBeams: angle?.lobeBeams,
+      lobe: angle?.lobe,
+      mayBeNoise: angle?.mayBeNoise,
+      elevationRad: angle?.elevationRad,
+      elevationSigmaRad: angle?.elevationSigmaRad,
       rangeM: range?.rangeM,
       driftPpm: range?.driftPpm,
       driftSigmaM: range?.driftSigmaM,
@@ -76,16 +81,19 @@ export class Observer {
     return { observation, learn };
   }
 
-  private angle(
-    station: Station,
-    { ue, aoaRad, scan }: Reading,
-  ): { angle?: Angle; learn?: () => void } {
-    if (aoaRad !== undefined)
-      return { angle: { aoaRad: wrapAngle(aoaRad - station.aoaOffsetRad) } };
-    if (!scan || !listens(station)) return {};
+  private angle(station: Station, { ue, aoaRad, elevationRad, scan, isWhole }: Reading): Found {
+    if (aoaRad !== undefined) {
+      const ownRad = station.aoaScale === 1 ? aoaRad : wrapAngle(aoaRad) / station.aoaScale;
+      return { angle: { aoaRad: wrapAngle(ownRad - station.aoaOffsetRad), elevationRad } };
+    }
     const newFinder = (): AngleFinder =>
-      new AngleFinder(station, this.layout.tracking.detect_snr_db, this.measuring);
-    return entryOf(this.finders, `${station.id} ${ue}`, newFinder).find(scan);
+      new AngleFinder(station as Listener, this.layout.tracking, this.measuring);
+    const found =
+      scan && listens(station)
+        ? entryOf(this.finders, `${station.id} ${ue}`, newFinder).find(scan, !isWhole)
+        : {};
+    if (elevationRad === undefined) return found;
+    return { ...found, angle: { ...found.angle, elevationRad, elevationSigmaRad: undefined } };
   }
 
   private range(station: Station, { ue, timeS, timestamps, rangeM }: Reading): Range | undefined {

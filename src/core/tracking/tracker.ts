@@ -1,9 +1,10 @@
 /** What a tracker is. Live runs, replays and experiments all drive this one interface. */
 import type { Scan } from '../beams/scan.js';
-import type { Layout, Station, User } from '../layout.js';
-import { advance, aoaOf, type Vec2 } from '../maths/geometry.js';
+import type { Layout, User } from '../layout.js';
+import type { Vec2 } from '../maths/geometry.js';
+import type { Coordinates } from '../maths/space.js';
 import type { Sym2 } from '../maths/symmetric.js';
-import type { Observation } from '../observations/observation.js';
+import type { Hearing, Observation } from '../observations/observation.js';
 import type { Measuring } from '../observations/observer.js';
 
 /** Where one station should listen. No beam is listened on twice in a slot. */
@@ -15,14 +16,17 @@ export interface Search {
   widen?(heard: Scan): readonly number[];
   /** Whether the strongest beam is the user's, and worth ranging along. Default: if it is over the site's threshold. */
   found?(heard: Scan): boolean;
+  /** In place of `found`: the beam to range along, if any. */
+  along?(heard: Scan): number | undefined;
 }
 
 export interface Estimate {
-  readonly position?: Vec2;
+  /** With z where the height is tracked. */
+  readonly position?: Coordinates;
   /** In m/s. With it, beams lead the user by the time that steering takes. */
-  readonly velocity?: Vec2;
+  readonly velocity?: Coordinates;
   /** Of the position, in m². */
-  readonly covariance?: Sym2;
+  readonly covariance?: Sym2 & { readonly zz?: number };
   /** The stations whose observations went into it. */
   readonly stations: readonly string[];
   /** Each station's angle of arrival. Without this, they all follow from `position`. */
@@ -34,6 +38,9 @@ export interface Estimate {
 export interface StationAim {
   readonly aoaRad: number;
   readonly rateRadS: number;
+  /** For a planar array. */
+  readonly elevationRad?: number;
+  readonly elevationRateRadS?: number;
 }
 
 /** A learnt value, and its standard deviation. */
@@ -47,6 +54,10 @@ export interface SurveyedStation {
   readonly positionErrorM?: Learnt<Vec2>;
   readonly orientationErrorRad?: Learnt;
   readonly rangeOffsetM?: Learnt;
+  readonly heightErrorM?: Learnt;
+  readonly tiltErrorRad?: Learnt;
+  /** Of the angles that its device works out itself: measured over true, less 1. */
+  readonly gainError?: Learnt;
 }
 
 /** Something about the stations that the user should know. */
@@ -57,7 +68,7 @@ export interface Finding {
   readonly key: string;
   readonly station?: string;
   /** Where a fault is in one kind of measurement alone. */
-  readonly sensor?: 'angle' | 'range';
+  readonly sensor?: 'angle' | 'elevation' | 'range';
   readonly message: string;
 }
 
@@ -74,8 +85,12 @@ export interface Tracker {
    * change the tracker's state, since a deadline can cut a live slot short of its replay.
    */
   plan(timeS: number, seen: readonly Observation[], pass: number): readonly Search[];
-  /** Takes all observations of a slot, or of one time in a table. */
-  update(timeS: number, observations: readonly Observation[]): Estimate;
+  /** Takes all observations of a slot, or of one time in a table. With `refined` measuring it also gets every scan. */
+  update(
+    timeS: number,
+    observations: readonly Observation[],
+    hearings?: readonly Hearing[],
+  ): Estimate;
 }
 
 export interface TrackerDefinition<Shared = unknown> {
@@ -89,13 +104,4 @@ export interface TrackerDefinition<Shared = unknown> {
   create(layout: Layout, user: User, shared?: Shared): Tracker;
   /** What has been learnt of the stations so far. It is asked after every slot. */
   survey?(shared: Shared): SurveyResult;
-}
-
-/** A station's angle of arrival by an estimate, `leadS` after its time. */
-export function aoaFor(station: Station, estimate: Estimate, leadS = 0): number | undefined {
-  const { aims, anglesRad, position, velocity } = estimate;
-  const aim = aims?.get(station.id);
-  if (aim) return aim.aoaRad + aim.rateRadS * leadS;
-  if (anglesRad) return anglesRad.get(station.id);
-  return position && aoaOf(station, velocity ? advance(position, velocity, leadS) : position);
 }

@@ -1,6 +1,6 @@
 /** A lab's tracker may be plain JavaScript, so nothing has checked what it returns. */
 import { BeamlockError } from '../errors.js';
-import type { Vec2 } from '../maths/geometry.js';
+import type { Coordinates } from '../maths/space.js';
 import type { Estimate } from './tracker.js';
 
 export interface Vetted {
@@ -9,7 +9,7 @@ export interface Vetted {
   readonly warning?: string;
 }
 
-const isVector = ({ x, y }: Vec2): boolean => Number.isFinite(x + y);
+const isVector = ({ x, y, z = 0 }: Coordinates): boolean => Number.isFinite(x + y + z);
 
 /** A run can do without a velocity or a covariance, but a bad position ends it. */
 export function vetEstimate(estimate: Estimate, tracker: string, timeS: number): Vetted {
@@ -22,7 +22,8 @@ export function vetEstimate(estimate: Estimate, tracker: string, timeS: number):
   }
   const badVelocity = velocity && !isVector(velocity);
   const badCovariance =
-    covariance && !Number.isFinite(covariance.xx + covariance.xy + covariance.yy);
+    covariance &&
+    !Number.isFinite(covariance.xx + covariance.xy + covariance.yy + (covariance.zz ?? 0));
   if (!badVelocity && !badCovariance) return { estimate };
   const what = badVelocity
     ? 'velocity that is no finite { x, y }'

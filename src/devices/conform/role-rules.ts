@@ -67,6 +67,25 @@ export const ROLE_RULES: readonly Rule[] = [
     },
   },
   {
+    name: 'planar',
+    role: 'array',
+    async check(session, { beams, rows, elevation, steering }) {
+      if ((rows ?? elevation) === undefined)
+        throw new Untested('it announces neither rows nor elevation');
+      demand(
+        rows === undefined || (/^[1-9]\d*$/.test(rows) && Number(beams) % Number(rows) === 0),
+        `rows=${rows ?? ''} does not divide its ${beams ?? ''} beams`,
+      );
+      if (elevation === undefined) return;
+      demand(
+        elevation === '1' && steering === 'continuous',
+        'elevation must be 1, and needs steering=continuous',
+      );
+      await session.ask('STEER 1 ANGLE 10 -12.345', 'OK');
+      await session.ask('STEER 1 ANGLE 0 90.5', 'ARGUMENT');
+    },
+  },
+  {
     name: 'arguments',
     role: 'array',
     async check(session, { beams, chains }, ue) {
@@ -87,7 +106,10 @@ export const ROLE_RULES: readonly Rule[] = [
   {
     name: 'where',
     role: 'truth',
-    check: (session, _hello, ue) => session.ask(`WHERE ${ue}`, 'AT', 'NONE'),
+    async check(session, { height }, ue) {
+      await session.ask(`WHERE ${ue}`, 'AT', 'NONE');
+      if (height === '1') await session.ask(`WHERE ${ue} XYZ`, 'XYZ', 'NONE');
+    },
   },
 ];
 

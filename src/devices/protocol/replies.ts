@@ -1,6 +1,6 @@
 /** Lines from a device to the host. */
 import { decimal } from '../../core/maths/decimal.js';
-import type { Vec2 } from '../../core/maths/geometry.js';
+import type { Coordinates } from '../../core/maths/space.js';
 import { decodeFrame, encodeFrame, type Sequence } from './frame.js';
 import { INTEGER, NUMBER, words } from './words.js';
 
@@ -12,13 +12,14 @@ export type Reply =
   | { word: 'HELLO'; fields: Readonly<Record<string, string>> }
   | { word: 'ENERGY'; pilots: number; energiesDbm: readonly number[] }
   | { word: 'TIMES'; ticks: readonly [bigint, bigint, bigint, bigint] }
-  | { word: 'AT'; position: Vec2; velocity?: Vec2 }
+  | { word: 'AT' | 'XYZ'; position: Coordinates; velocity?: Coordinates }
   | { word: 'ERR'; code: string; text: string };
 
 const HELLO = /^HELLO(?: \w+=\S+)+$/;
 const ENERGY = words('ENERGY', INTEGER, `${NUMBER}(?:,${NUMBER})*`);
 const TIMES = /^TIMES(?: \d{1,20}){4}$/;
 const AT = words('AT', NUMBER, `${NUMBER}(?: ${NUMBER} ${NUMBER})?`);
+const XYZ = words('XYZ', NUMBER, NUMBER, `${NUMBER}(?: ${NUMBER} ${NUMBER} ${NUMBER})?`);
 const ERR = /^ERR [A-Z_]+(?: |$)/;
 
 export function encodeReply(sequence: Sequence, reply: Reply): string {
@@ -34,8 +35,13 @@ function replyArguments(reply: Reply): (string | number | bigint)[] {
     case 'TIMES':
       return [...reply.ticks];
     case 'AT':
+    case 'XYZ':
       return [reply.position, reply.velocity].flatMap((vector) =>
-        vector ? [decimal(vector.x, 4), decimal(vector.y, 4)] : [],
+        vector
+          ? [vector.x, vector.y, ...(reply.word === 'XYZ' ? [vector.z ?? 0] : [])].map((value) =>
+              decimal(value, 4),
+            )
+          : [],
       );
     case 'ERR':
       return reply.text ? [reply.code, reply.text] : [reply.code];
@@ -68,6 +74,16 @@ function parseBody(body: string): Reply | undefined {
     const velocity = { x: Number(c), y: Number(d) };
     if (!Number.isFinite(position.x + position.y + velocity.x + velocity.y)) return undefined;
     return c ? { word: 'AT', position, velocity } : { word: 'AT', position };
+  }
+  if (XYZ.test(body)) {
+    const values = parts.slice(1).map(Number);
+    const [x = 0, y = 0, z = 0, vx, vy = 0, vz = 0] = values;
+    if (!values.every(Number.isFinite)) return undefined;
+    return {
+      word: 'XYZ',
+      position: { x, y, z },
+      ...(vx !== undefined && { velocity: { x: vx, y: vy, z: vz } }),
+    };
   }
   if (HELLO.test(body)) {
     const pairs = parts.slice(1).map((pair) => pair.split('=', 2) as [string, string]);

@@ -11,9 +11,9 @@ export type Request =
   | { word: 'HELLO' | 'PING' | 'PARK' }
   | { word: 'LISTEN'; ue: string; chains: number; beams: readonly number[] }
   | { word: 'STEER'; chain: number; beam: number }
-  | { word: 'STEER'; chain: number; angleDeg: number }
+  | { word: 'STEER'; chain: number; angleDeg: number; elevationDeg?: number }
   | { word: 'RANGE'; ue: string; chain: number }
-  | { word: 'WHERE'; ue: string };
+  | { word: 'WHERE'; ue: string; withHeight?: true };
 
 export type DecodedRequest =
   { sequence: number; request: Request } | { sequence: Sequence; error: ErrorWord };
@@ -24,9 +24,9 @@ const FORMS = new Map([
   ['PING', words('PING')],
   ['PARK', words('PARK')],
   ['LISTEN', words('LISTEN', NAME, INTEGER, `${SPAN}(?:,${SPAN})*`)],
-  ['STEER', words('STEER', INTEGER, `(?:BEAM ${INTEGER}|ANGLE ${NUMBER})`)],
+  ['STEER', words('STEER', INTEGER, `(?:BEAM ${INTEGER}|ANGLE ${NUMBER}(?: ${NUMBER})?)`)],
   ['RANGE', words('RANGE', NAME, INTEGER)],
-  ['WHERE', words('WHERE', NAME)],
+  ['WHERE', words('WHERE', `${NAME}(?: XYZ)?`)],
 ]);
 
 export function encodeRequest(sequence: number, request: Request): string {
@@ -40,11 +40,14 @@ function requestBody(request: Request): string {
     case 'STEER':
       return 'beam' in request
         ? `STEER ${request.chain} BEAM ${request.beam}`
-        : `STEER ${request.chain} ANGLE ${decimal(request.angleDeg, 3)}`;
+        : `STEER ${request.chain} ANGLE ${[request.angleDeg, request.elevationDeg ?? []]
+            .flat()
+            .map((angle) => decimal(angle, 3))
+            .join(' ')}`;
     case 'RANGE':
       return `RANGE ${request.ue} ${request.chain}`;
     case 'WHERE':
-      return `WHERE ${request.ue}`;
+      return `WHERE ${request.ue}${request.withHeight ? ' XYZ' : ''}`;
     default:
       return request.word;
   }
@@ -57,7 +60,7 @@ export function decodeRequest(line: string): DecodedRequest {
   if (!frame || frame.sequence === '!') return { sequence: '!', error: 'CHECKSUM' };
 
   const { sequence, body } = frame;
-  const [word = '', first = '', second = '', third = ''] = body.split(' ');
+  const [word = '', first = '', second = '', third = '', fourth] = body.split(' ');
   const form = FORMS.get(word);
   if (!form) return { sequence, error: 'UNKNOWN' };
   if (!form.test(body)) return { sequence, error: 'SYNTAX' };
@@ -71,11 +74,22 @@ export function decodeRequest(line: string): DecodedRequest {
     case 'STEER':
       return second === 'BEAM'
         ? { sequence, request: { word, chain: Number(first), beam: Number(third) } }
-        : { sequence, request: { word, chain: Number(first), angleDeg: Number(third) } };
+        : {
+            sequence,
+            request: {
+              word,
+              chain: Number(first),
+              angleDeg: Number(third),
+              ...(fourth && { elevationDeg: Number(fourth) }),
+            },
+          };
     case 'RANGE':
       return { sequence, request: { word, ue: first, chain: Number(second) } };
     case 'WHERE':
-      return { sequence, request: { word, ue: first } };
+      return {
+        sequence,
+        request: second ? { word, ue: first, withHeight: true } : { word, ue: first },
+      };
     default:
       return { sequence, request: { word: word as 'HELLO' | 'PING' | 'PARK' } };
   }

@@ -107,9 +107,19 @@ export function momentOf({ timeS, interlude, answers, truth }: RecordedSlot): Mo
       const scan = listens.length
         ? new Map(listens.flatMap((report) => [...(report.scan ?? [])]))
         : undefined;
-      const { timestamps, rangeM, aoaRad } = ranging ?? {};
-      if ((scan ?? timestamps ?? rangeM ?? aoaRad) !== undefined)
-        readings.push({ station, ue, timeS, scan, timestamps, rangeM, aoaRad });
+      const { timestamps, rangeM, aoaRad, elevationRad } = ranging ?? {};
+      if ((scan ?? timestamps ?? rangeM ?? aoaRad ?? elevationRad) !== undefined)
+        readings.push({
+          station,
+          ue,
+          timeS,
+          scan,
+          timestamps,
+          rangeM,
+          aoaRad,
+          elevationRad,
+          isWhole: true,
+        });
     }
   }
   return { timeS, readings, truth };

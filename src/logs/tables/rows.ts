@@ -1,13 +1,14 @@
 /** One row of a measurement table, checked against the site. */
 import { BeamlockError } from '../../core/errors.js';
 import { listens, type Layout, type Station } from '../../core/layout.js';
-import { radians, type Vec2 } from '../../core/maths/geometry.js';
+import { radians } from '../../core/maths/geometry.js';
+import type { Coordinates } from '../../core/maths/space.js';
 import type { Timestamps } from '../../core/observations/observation.js';
 import { BadCell, quoted } from './cells.js';
 import type { Columns, Row } from './sheet.js';
 
 const TICKS = ['t1', 't2', 't3', 't4'];
-const VALUES = ['beam', 'energy_dbm', ...TICKS, 'range_m', 'aoa_deg'];
+const VALUES = ['beam', 'energy_dbm', ...TICKS, 'range_m', 'aoa_deg', 'elevation_deg'];
 const TABLE_COLUMNS = [
   'time_s',
   'station',
@@ -15,6 +16,7 @@ const TABLE_COLUMNS = [
   ...VALUES,
   'true_x_m',
   'true_y_m',
+  'true_z_m',
   'true_range_m',
   'true_aoa_deg',
 ] as const;
@@ -29,7 +31,8 @@ export interface TableRow {
   readonly timestamps?: Timestamps;
   readonly rangeM?: number;
   readonly aoaRad?: number;
-  readonly truePosition?: Vec2;
+  readonly elevationRad?: number;
+  readonly truePosition?: Coordinates;
   readonly trueRangeM?: number;
   readonly trueAoaRad?: number;
 }
@@ -51,6 +54,7 @@ export function tableColumns(
       ...[TICKS, ['beam', 'energy_dbm'], ['true_x_m', 'true_y_m']]
         .filter((group) => group.some((name) => present.includes(name)))
         .flat(),
+      ...(present.includes('true_z_m') ? ['true_x_m', 'true_y_m'] : []),
     ];
     const missing = needed.find((name) => !present.includes(name));
     if (missing) return `the column ${missing} is missing; name yours with --map ${missing}=COLUMN`;
@@ -64,11 +68,16 @@ export function tableColumns(
 export function tableRow(row: Row, layout: Layout): TableRow {
   const { timeS, timeText } = row.time('time_s');
   const station = named(row, 'station', layout.stations);
-  const [x, y] = [row.number('true_x_m'), row.number('true_y_m')];
+  const [x, y, z] = [row.number('true_x_m'), row.number('true_y_m'), row.number('true_z_m')];
   const angle = (column: string): number | undefined => {
     const angleDeg = row.number(column);
     return angleDeg && radians(angleDeg);
   };
+  const elevationRad = angle('elevation_deg');
+  if (Math.abs(elevationRad ?? 0) > Math.PI / 2)
+    throw new BadCell(
+      'elevation_deg is beyond ±90; count it up from boresight, not down from the zenith',
+    );
   return {
     line: row.line,
     timeS,
@@ -79,7 +88,9 @@ export function tableRow(row: Row, layout: Layout): TableRow {
     timestamps: timestampsOf(row, station),
     rangeM: row.number('range_m'),
     aoaRad: angle('aoa_deg'),
-    truePosition: x === undefined || y === undefined ? undefined : { x, y },
+    elevationRad,
+    truePosition:
+      x === undefined || y === undefined ? undefined : z === undefined ? { x, y } : { x, y, z },
     trueRangeM: row.number('true_range_m'),
     trueAoaRad: angle('true_aoa_deg'),
   };

@@ -2,7 +2,7 @@
 import { BeamlockError } from '../../core/errors.js';
 import type { Layout } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
-import type { Vec2 } from '../../core/maths/geometry.js';
+import type { Coordinates } from '../../core/maths/space.js';
 import type { Reading } from '../../core/observations/observation.js';
 import { LineReader } from '../../site/input/line-reader.js';
 import type { Moment } from '../moment.js';
@@ -71,7 +71,7 @@ interface OpenMoment extends Moment {
 }
 
 interface OpenTruth {
-  position?: Vec2;
+  position?: Coordinates;
   readonly stations: Map<string, { rangeM?: number; aoaRad?: number }>;
 }
 
@@ -90,7 +90,7 @@ function momentsOf(rows: readonly TableRow[]): Moment[] {
 
 function addReading(
   readings: Gathering[],
-  { timeS, station, ue, energy, timestamps, rangeM, aoaRad }: TableRow,
+  { timeS, station, ue, energy, timestamps, rangeM, aoaRad, elevationRad }: TableRow,
 ): void {
   let reading = readings.findLast((each) => each.station === station && each.ue === ue);
   const differs = <T>(old: T | undefined, value: T | undefined): boolean =>
@@ -101,6 +101,7 @@ function addReading(
     differs(energy && reading.scan?.get(energy[0]), energy?.[1]) ||
     differs(reading.rangeM, rangeM) ||
     differs(reading.aoaRad, aoaRad) ||
+    differs(reading.elevationRad, elevationRad) ||
     differs(reading.timestamps?.[0], timestamps?.[0])
   ) {
     readings.push((reading = { station, ue, timeS }));
@@ -108,6 +109,7 @@ function addReading(
   reading.timestamps ??= timestamps;
   reading.rangeM ??= rangeM;
   reading.aoaRad ??= aoaRad;
+  reading.elevationRad ??= elevationRad;
   if (energy) (reading.scan ??= new Map()).set(...energy);
 }
 

@@ -166,7 +166,8 @@ export class LiveLoop implements SlotContext {
     const requests = (deadline: Deadline): Observable<Outcome>[] =>
       layout.stations.flatMap((station) => {
         const heldRad = this.orders.heldRad.get(station.id);
-        const pointing = heldRad === undefined ? undefined : pointingTowards(station, heldRad);
+        const pointing =
+          heldRad === undefined ? undefined : pointingTowards(station, { aoaRad: heldRad });
         const port = this.portOf('array', station);
         return pointing && port
           ? layout.users.map((user) =>
@@ -195,7 +196,10 @@ export class LiveLoop implements SlotContext {
         'BAD_ARGUMENT',
         `the site has no station "${command.station}" with an array`,
       );
-    if (command.kind === 'steer' && !pointingTowards(station, radians(command.aoa_deg))) {
+    if (
+      command.kind === 'steer' &&
+      !pointingTowards(station, { aoaRad: radians(command.aoa_deg) })
+    ) {
       throw new BeamlockError(
         'BAD_ARGUMENT',
         `${command.aoa_deg}° is behind ${station.id}; give an angle between -90 and 90`,

@@ -1,6 +1,6 @@
 /** The highest slot rate that the baud rates allow, were the devices and the host instant. */
+import { MIN_WIDTH } from '../../core/beams/lens-codebook.js';
 import { beamWindow } from '../../core/beams/lens.js';
-import { MIN_WIDTH } from '../../core/tracking/adaptive/window.js';
 import { beamlockDriver } from '../../devices/drivers/beamlock/beamlock.js';
 import { wireTimeS } from '../../devices/links/open.js';
 import { MAX_SEQUENCE } from '../../devices/protocol/frame.js';

@@ -4,9 +4,9 @@
  */
 import { tap, type Observable } from 'rxjs';
 import { codebookOf } from '../../core/beams/codebook.js';
-import { beamWindow, fractionalBeam } from '../../core/beams/lens.js';
-import { pointingAtBeam } from '../../core/beams/pointing.js';
-import { strongest } from '../../core/beams/scan.js';
+import type { Direction } from '../../core/beams/direction.js';
+import { beamOf, pointingAtBeam } from '../../core/beams/pointing.js';
+import { strongest, type Scan } from '../../core/beams/scan.js';
 import { BeamlockError } from '../../core/errors.js';
 import { listens, type Layout, type Listener, type Station, type User } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
@@ -66,7 +66,7 @@ export class Sounding {
     for (const station of this.layout.stations) {
       const probe = this.probes.get(station);
       if (!probe) continue;
-      const { timestamps, rangeM, aoaRad } = probe.ranging ?? {};
+      const { timestamps, rangeM, aoaRad, elevationRad } = probe.ranging ?? {};
       probe.reading ??= {
         station: station.id,
         ue: this.user.id,
@@ -75,6 +75,8 @@ export class Sounding {
         timestamps,
         rangeM,
         aoaRad,
+        elevationRad,
+        isWhole: true,
       };
       readings.push(probe.reading);
     }
@@ -85,13 +87,18 @@ export class Sounding {
    * Listens more widely than the tracker asked, for the recording alone. A station that failed is
    * left out, or its replay would find beams here that the live tracker went without.
    */
-  recordAround(station: Station, aoaRad: number | undefined): Observable<unknown> | undefined {
-    if (aoaRad === undefined || !listens(station) || this.isHeld(station)) return undefined;
-    const centre = codebookOf(station).beamTowards(aoaRad);
+  recordAround(
+    station: Station,
+    direction: Direction | undefined,
+  ): Observable<unknown> | undefined {
+    if (!direction || !listens(station) || this.isHeld(station)) return undefined;
+    const centre = codebookOf(station).beamTowards(direction);
     const { scan, failed } = this.probeOf(station);
     if (centre === undefined || failed) return undefined;
     const width = this.layout.tracking.record_beams;
-    const beams = beamWindow(station.array.beams, centre, width).filter((beam) => !scan.has(beam));
+    const beams = codebookOf(station)
+      .around(centre, width)
+      .filter((beam) => !scan.has(beam));
     return beams.length
       ? this.stations.listen(station, this.user, beams, station.array.chains)
       : undefined;
@@ -122,14 +129,7 @@ export class Sounding {
   }
 
   private listen(station: Listener, beams: readonly number[], chains: number): Observable<unknown> {
-    const count = station.array.beams;
-    const wrong = beams.find((beam) => !Number.isInteger(beam) || beam < 1 || beam > count);
-    if (wrong !== undefined) {
-      throw new BeamlockError(
-        'PLUGIN_FAILED',
-        `the tracker asked ${station.id} for beam ${wrong}; its beams are 1 to ${count}`,
-      );
-    }
+    requireBeams(station, beams);
     const probe = this.probeOf(station);
     return this.stations.listen(station, this.user, beams, chains).pipe(
       tap(({ status, reports }) => {
@@ -144,25 +144,32 @@ export class Sounding {
     );
   }
 
-  /** Ranges along the strongest beam, if that holds more than noise. */
+  /** Ranges along the beam that has the user, if one has. */
   private *confirm(station: Listener, search: Search): Steps {
-    const { array, radio } = station;
     const { stations, user } = this;
     const probe = this.probeOf(station);
-    const peak = strongest(probe.scan);
-    const leastDbm = array.noiseFloorDbm + this.layout.tracking.detect_snr_db;
-    if (!radio || !peak || !(search.found?.(probe.scan) ?? peak.energyDbm >= leastDbm)) return;
+    if (!station.radio || probe.scan.size === 0) return;
+    const beam = search.along
+      ? search.along(probe.scan)
+      : this.strongestFound(station, search, probe.scan);
+    if (beam === undefined) return;
+    requireBeams(station, [beam]);
 
     probe.ranging = {};
     const pointing = stations.pointing(station, user);
-    let aimed =
-      pointing && Math.abs(fractionalBeam(array.beams, pointing.angleRad) - peak.beam) <= 0.5;
+    let aimed = pointing && beamOf(station, pointing) === beam;
     if (!aimed) {
       yield stations
-        .steer(station, user, pointingAtBeam(array.beams, peak.beam))
+        .steer(station, user, pointingAtBeam(station.array, beam))
         .pipe(tap(({ reports }) => (aimed = reports.some(({ kind }) => kind === 'steered'))));
     }
     if (aimed) yield this.range(station);
+  }
+
+  private strongestFound({ array }: Listener, search: Search, scan: Scan): number | undefined {
+    const peak = strongest(scan);
+    const leastDbm = array.noiseFloorDbm + this.layout.tracking.detect_snr_db;
+    return peak && (search.found?.(scan) ?? peak.energyDbm >= leastDbm) ? peak.beam : undefined;
   }
 
   private range(station: Station): Observable<unknown> {
@@ -184,4 +191,13 @@ export class Sounding {
   private probeOf(station: Station): Probe {
     return entryOf(this.probes, station, () => ({ scan: new Map(), pilots: 0, failed: false }));
   }
+}
+
+function requireBeams({ id, array }: Listener, beams: readonly number[]): void {
+  const wrong = beams.find((beam) => !Number.isInteger(beam) || beam < 1 || beam > array.beams);
+  if (wrong !== undefined)
+    throw new BeamlockError(
+      'PLUGIN_FAILED',
+      `the tracker asked ${id} for beam ${wrong}; its beams are 1 to ${array.beams}`,
+    );
 }

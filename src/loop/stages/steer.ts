@@ -3,7 +3,8 @@ import { pointingTowards } from '../../core/beams/pointing.js';
 import type { Scan } from '../../core/beams/scan.js';
 import type { Layout, Station, User } from '../../core/layout.js';
 import type { Reading } from '../../core/observations/observation.js';
-import { aoaFor, type Estimate } from '../../core/tracking/tracker.js';
+import { directionFor } from '../../core/tracking/aim.js';
+import type { Estimate } from '../../core/tracking/tracker.js';
 import type { Truth } from '../../devices/truth.js';
 import { inTurn, type Steps } from '../in-turn.js';
 import type { SlotResult, StationResult, StationState } from '../result.js';
@@ -41,15 +42,22 @@ function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<S
   const requests = everyPair((station, { user, estimate }) => {
     // A beam stands for a whole period, so it is aimed at where the user will be halfway through that.
     const aheadS = leadS(station, lagS) + (input.periodS ?? 0) / 2;
-    const aoaRad = input.orders.heldRad.get(station.id) ?? aoaFor(station, estimate, aheadS);
-    const pointing = aoaRad === undefined ? undefined : pointingTowards(station, aoaRad);
+    const heldRad = input.orders.heldRad.get(station.id);
+    const direction =
+      heldRad === undefined
+        ? directionFor(station, user, estimate, slot.observations, aheadS)
+        : { aoaRad: heldRad };
+    const pointing = direction && pointingTowards(station, direction);
     return pointing && stations.steer(station, user, pointing);
   });
   const spare = (): Observable<unknown>[] =>
     cut || layout.tracking.record_beams === 0
       ? []
-      : everyPair((station, { estimate }, i) =>
-          soundings?.[i]?.recordAround(station, aoaFor(station, estimate)),
+      : everyPair((station, { user, estimate }, i) =>
+          soundings?.[i]?.recordAround(
+            station,
+            directionFor(station, user, estimate, slot.observations),
+          ),
         );
 
   return resultOf(layout, slot, yield* stations.settle(requests, spare));
@@ -77,12 +85,14 @@ function resultOf(
       const heard = sounding
         ? sounding.probes.get(station)
         : givenScan(measured.readings, station, user);
+      const direction = directionFor(station, user, estimate, observations);
       return {
         station: station.id,
         state: stateOf(station, estimate, measured.input),
         pilots: heard?.pilots ?? 0,
         scan: heard?.scan,
-        aoaRad: aoaFor(station, estimate),
+        aoaRad: direction?.aoaRad,
+        elevationRad: direction?.elevationRad,
         pointing: stations?.pointing(station, user),
         held: stations?.held(station, user),
         leadS: stations ? leadS(station, measured.lagS) : 0,

@@ -1,6 +1,10 @@
 /** Every user's tracker and serving station, and the events that their changes make. */
 import type { Layout, User } from '../../core/layout.js';
-import { hasImplausibleRange, type Observation } from '../../core/observations/observation.js';
+import {
+  hasImplausibleRange,
+  type Hearing,
+  type Observation,
+} from '../../core/observations/observation.js';
 import { ServingStation } from '../../core/tracking/serving.js';
 import type {
   Estimate,
@@ -63,12 +67,20 @@ export class Trackers {
     return (this.followers.get(user) as Follower).tracker.plan(timeS, this.plausible(seen), pass);
   }
 
-  update(timeS: number, observations: readonly Observation[]): Update {
+  update(
+    timeS: number,
+    observations: readonly Observation[],
+    hearings: readonly Hearing[],
+  ): Update {
     const estimates: Fused[] = [];
     const events: TestbedEvent[] = [];
     for (const [user, follower] of this.followers) {
       const own = observations.filter(({ ue }) => ue === user.id);
-      const given = follower.tracker.update(timeS, this.plausible(own));
+      const given = follower.tracker.update(
+        timeS,
+        this.plausible(own),
+        hearings.filter(({ ue }) => ue === user.id),
+      );
       const { estimate, warning } = vetEstimate(given, this.definition.name, timeS);
       if (warning && !this.warned)
         events.push({ timeS, kind: 'warning', trouble: true, message: warning });

@@ -14,16 +14,18 @@ const SHOWN_EVENTS = 50;
 const pair = (vector?: Vec2): Pair | undefined => vector && [vector.x, vector.y];
 const inDegrees = (angleRad?: number): number | undefined => angleRad && degrees(angleRad);
 
-export function describeSite({ stations }: Layout, { mock }: Site): State['site'] {
+export function describeSite({ stations, users }: Layout, { mock }: Site): State['site'] {
   return {
     stations: stations.map(({ id, position: { x, y }, orientationRad, array }) => ({
       id,
       position_m: [x, y],
       orientation_deg: degrees(orientationRad),
       beams: array?.beams,
+      rows: array && array.rows > 1 ? array.rows : undefined,
       noise_floor_dbm: array?.noiseFloorDbm,
     })),
     obstacles_m: mock.obstacles_m,
+    tracks_height: users.some(({ heightSigmaM }) => heightSigmaM > 0),
   };
 }
 
@@ -52,6 +54,7 @@ export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState 
         pilots,
         pointing_deg: inDegrees(pointing?.angleRad),
         aoa_deg: inDegrees(seen?.aoaRad),
+        elevation_deg: inDegrees(seen?.elevationRad),
         range_m: seen?.rangeM,
         fix_m: pair(fixes.find((fix) => fix.station.id === station)?.position),
         snr_db: seen?.snrDb,
@@ -64,12 +67,14 @@ export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState 
         ue,
         serving,
         position_m: pair(estimate.position),
+        z_m: estimate.position?.z,
         ellipse: spread && {
           major_m: spread.major,
           minor_m: spread.minor,
           angle_deg: degrees(spread.angleRad),
         },
         true_position_m: pair(slot.truth.get(ue)?.position),
+        true_z_m: slot.truth.get(ue)?.position?.z,
         error_m: score?.errorM,
         stations,
       },

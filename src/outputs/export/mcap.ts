@@ -2,6 +2,7 @@
 import { McapWriter } from '@mcap/core';
 import type { Slot } from '../../analysis/metrics/score.js';
 import { degrees, type Vec2 } from '../../core/maths/geometry.js';
+import type { Coordinates } from '../../core/maths/space.js';
 import { unixNanoseconds } from '../unix-time.js';
 
 const numbers = (...keys: string[]): object => ({
@@ -25,7 +26,7 @@ const SCHEMAS = {
       },
     },
   },
-  'beamlock.Observation': numbers('aoa_deg', 'range_m', 'beam', 'energy_dbm'),
+  'beamlock.Observation': numbers('aoa_deg', 'elevation_deg', 'range_m', 'beam', 'energy_dbm'),
 };
 
 type SchemaName = keyof typeof SCHEMAS;
@@ -73,7 +74,7 @@ export class McapExport {
       });
     const sendPose = async (
       topic: string,
-      position?: Vec2,
+      position?: Coordinates,
       velocity: Vec2 = { x: 1, y: 0 },
     ): Promise<void> => {
       if (!position) return;
@@ -82,7 +83,7 @@ export class McapExport {
       await send(topic, 'foxglove.PoseInFrame', {
         timestamp,
         frame_id: 'site',
-        pose: { position: { x: position.x, y: position.y, z: 0 }, orientation },
+        pose: { position: { x: position.x, y: position.y, z: position.z ?? 0 }, orientation },
       });
     };
 
@@ -90,9 +91,10 @@ export class McapExport {
       await sendPose(`/${ue}/estimate`, estimate.position, estimate.velocity);
       await sendPose(`/${ue}/truth`, truth.get(ue)?.position, truth.get(ue)?.velocity);
     }
-    for (const { station, ue, aoaRad, rangeM, beam, energyDbm } of observations) {
+    for (const { station, ue, aoaRad, elevationRad, rangeM, beam, energyDbm } of observations) {
       await send(`/${ue}/stations/${station}`, 'beamlock.Observation', {
         aoa_deg: aoaRad && degrees(aoaRad),
+        elevation_deg: elevationRad && degrees(elevationRad),
         range_m: rangeM,
         beam,
         energy_dbm: energyDbm,

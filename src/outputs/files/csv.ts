@@ -3,10 +3,11 @@ import { decimal } from '../../core/maths/decimal.js';
 import { degrees } from '../../core/maths/geometry.js';
 import type { SlotResult } from '../../loop/result.js';
 
-export const TRACK_HEADER =
-  'time_s,ue,x_m,y_m,vx_m_s,vy_m_s,sigma_x_m,sigma_y_m,correlation,stations,serving,slot\n';
-export const OBSERVATIONS_HEADER =
-  'time_s,station,ue,aoa_deg,range_m,aoa_sigma_deg,beam,energy_dbm,drift_ppm\n';
+/** The columns for heights are there only in a site that measures or tracks them. */
+export const trackHeader = (spatial: boolean): string =>
+  `time_s,ue,x_m,y_m,vx_m_s,vy_m_s,sigma_x_m,sigma_y_m,correlation,stations,serving,slot${spatial ? ',z_m,vz_m_s,sigma_z_m' : ''}\n`;
+export const observationsHeader = (spatial: boolean): string =>
+  `time_s,station,ue,aoa_deg,range_m,aoa_sigma_deg,beam,energy_dbm,drift_ppm${spatial ? ',elevation_deg,elevation_sigma_deg' : ''}\n`;
 
 export function cell(value: number | undefined, decimals = 6): string {
   return value === undefined ? '' : decimal(value, decimals);
@@ -16,7 +17,10 @@ export function angleCell(angleRad: number | undefined): string {
   return angleRad === undefined ? '' : cell(degrees(angleRad));
 }
 
-export function trackRows({ slot, timeS, timeText = cell(timeS), users }: SlotResult): string {
+export function trackRows(
+  { slot, timeS, timeText = cell(timeS), users }: SlotResult,
+  spatial: boolean,
+): string {
   let rows = '';
   for (const { ue, serving = '', estimate } of users) {
     const { position, velocity, covariance: c, stations } = estimate;
@@ -24,12 +28,15 @@ export function trackRows({ slot, timeS, timeText = cell(timeS), users }: SlotRe
     const spread = c
       ? `${cell(Math.sqrt(c.xx))},${cell(Math.sqrt(c.yy))},${cell(c.xy / Math.sqrt(c.xx * c.yy), 4)}`
       : ',,';
-    rows += `${timeText},${ue},${cell(position.x)},${cell(position.y)},${cell(velocity?.x, 4)},${cell(velocity?.y, 4)},${spread},${stations.length},${serving},${slot}\n`;
+    const height = spatial
+      ? `,${cell(position.z)},${cell(velocity?.z, 4)},${cell(c?.zz && Math.sqrt(c.zz))}`
+      : '';
+    rows += `${timeText},${ue},${cell(position.x)},${cell(position.y)},${cell(velocity?.x, 4)},${cell(velocity?.y, 4)},${spread},${stations.length},${serving},${slot}${height}\n`;
   }
   return rows;
 }
 
-export function observationRows({ timeText, observations }: SlotResult): string {
+export function observationRows({ timeText, observations }: SlotResult, spatial: boolean): string {
   let rows = '';
   for (const {
     timeS,
@@ -41,8 +48,11 @@ export function observationRows({ timeText, observations }: SlotResult): string 
     beam,
     energyDbm,
     driftPpm,
+    elevationRad,
+    elevationSigmaRad,
   } of observations) {
-    rows += `${timeText ?? cell(timeS)},${station},${ue},${angleCell(aoaRad)},${cell(rangeM)},${angleCell(aoaSigmaRad)},${beam ?? ''},${cell(energyDbm, 2)},${cell(driftPpm, 3)}\n`;
+    const elevation = spatial ? `,${angleCell(elevationRad)},${angleCell(elevationSigmaRad)}` : '';
+    rows += `${timeText ?? cell(timeS)},${station},${ue},${angleCell(aoaRad)},${cell(rangeM)},${angleCell(aoaSigmaRad)},${beam ?? ''},${cell(energyDbm, 2)},${cell(driftPpm, 3)}${elevation}\n`;
   }
   return rows;
 }

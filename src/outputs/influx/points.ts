@@ -94,13 +94,17 @@ function positionFields({ scores, truth }: Slot, { ue, estimate, serving }: User
   return {
     x_m: position?.x,
     y_m: position?.y,
+    z_m: position?.z,
     vx_m_s: velocity?.x,
     vy_m_s: velocity?.y,
+    vz_m_s: velocity?.z,
+    sigma_z_m: covariance?.zz && Math.sqrt(covariance.zz),
     sigma_m: covariance && Math.sqrt(covariance.xx + covariance.yy),
     stations: estimate.stations.length,
     serving,
     true_x_m: truePosition?.x,
     true_y_m: truePosition?.y,
+    true_z_m: truePosition?.z,
     error_m: scores.get(ue)?.errorM,
   };
 }
@@ -109,11 +113,13 @@ function stationFields({ observations, scores }: Slot, ue: string, report: Stati
   const { station, state, pilots, aoaRad, pointing } = report;
   const own = observations.filter((each) => each.station === station && each.ue === ue);
   const angle = own.findLast((each) => each.aoaRad !== undefined);
+  const elevationRad = own.findLast((each) => each.elevationRad !== undefined)?.elevationRad;
   const score = scores.get(ue)?.stations.get(station);
   return {
     state,
     pilots,
     aoa_deg: angle?.aoaRad && degrees(angle.aoaRad),
+    elevation_deg: elevationRad && degrees(elevationRad),
     range_m: own.findLast((each) => each.rangeM !== undefined)?.rangeM,
     energy_dbm: angle?.energyDbm,
     beam: angle?.beam,

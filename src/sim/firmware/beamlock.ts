@@ -1,5 +1,5 @@
 /** The device side of the beamlock protocol, in any mix of its three roles. */
-import type { Listener } from '../../core/layout.js';
+import { isPlanar, type Listener } from '../../core/layout.js';
 import { radians } from '../../core/maths/geometry.js';
 import {
   MAX_REQUEST_BYTES,
@@ -108,7 +108,10 @@ function answer(context: FirmwareContext, request: Request): Reply {
       return ticks ? { word: 'TIMES', ticks } : { word: 'NONE' };
     }
     case 'WHERE':
-      return user ? { word: 'AT', ...world.truth(user, timeS) } : { word: 'NONE' };
+      if (request.withHeight && !world.hasHeights) return refuse('UNSUPPORTED', 'no heights here');
+      return user
+        ? { word: request.withHeight ? 'XYZ' : 'AT', ...world.truth(user, timeS) }
+        : { word: 'NONE' };
   }
 }
 
@@ -117,8 +120,14 @@ function steer({ device, world }: FirmwareContext, request: Request & { word: 'S
   const { beams, chains, steering } = station.array;
   const byBeam = 'beam' in request;
   if (!byBeam && steering === 'switched') return refuse('UNSUPPORTED', 'a lens is steered by beam');
+  if (!byBeam && request.elevationDeg !== undefined && !isPlanar(station.array))
+    return refuse('UNSUPPORTED', 'a line array has no elevation');
   if (!within(request.chain, chains)) return refuse('ARGUMENT', 'no such chain');
-  if (byBeam ? !within(request.beam, beams) : Math.abs(request.angleDeg) > 90)
+  if (
+    byBeam
+      ? !within(request.beam, beams)
+      : Math.max(Math.abs(request.angleDeg), Math.abs(request.elevationDeg ?? 0)) > 90
+  )
     return refuse('ARGUMENT', 'no such beam');
   const user = device.users[request.chain - 1];
   if (user)
@@ -127,7 +136,7 @@ function steer({ device, world }: FirmwareContext, request: Request & { word: 'S
       user,
       byBeam
         ? { beam: request.beam, angleRad: lensAxisRad(beams, request.beam) }
-        : { angleRad: radians(request.angleDeg) },
+        : { angleRad: radians(request.angleDeg), elevationRad: radians(request.elevationDeg ?? 0) },
     );
   return { word: 'OK' };
 }
@@ -157,8 +166,11 @@ function identity({
       chains: String(array.chains),
       steering: array.steering === 'switched' ? 'switched' : 'continuous',
       max_listen: String(MAX_LISTEN_BEAMS),
+      ...(array.rows > 1 && { rows: String(array.rows) }),
+      ...(isPlanar(array) && array.steering === 'continuous' && { elevation: '1' }),
     }),
     ...(roles.includes('truth') && { world: world.fingerprint, world_s: clock.nowS().toFixed(6) }),
+    ...(roles.includes('truth') && world.hasHeights && { height: '1' }),
     ...(radio && { tick_s: String(radio.tickS), counter_bits: String(radio.bits) }),
   };
 }

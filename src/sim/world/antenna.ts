@@ -6,6 +6,7 @@ import { lensAmplitude, lensPosition } from './lens.js';
 export interface Ray {
   /** In the front end's own frame. */
   readonly aoaRad: number;
+  readonly elevationRad?: number;
   /** At an isotropic antenna. */
   readonly powerDbm: number;
   /** From its source, or from that source's mirror image. */
@@ -17,11 +18,12 @@ export type Gain = (aim: Aim) => readonly [re: number, im: number];
 
 /** A beam by its number, or else by its angle. */
 export type Aim =
-  { readonly beam: number } | { readonly beam?: undefined; readonly angleRad: number };
+  | { readonly beam: number }
+  | { readonly beam?: undefined; readonly angleRad: number; readonly elevationRad?: number };
 
 export interface Antenna {
   respond(ray: Ray): Gain;
-  covers(aoaRad: number): boolean;
+  covers(ray: Ray): boolean;
   /** The beams among which the best for a ray lies. */
   beamsNear(ray: Ray): number[];
 }
@@ -31,17 +33,31 @@ export function powerOf(gain: Gain, aim: Aim): number {
   return re * re + im * im;
 }
 
-export function idealLens(count: number): Antenna {
+/** Its beams are numbered row by row, from the lowest. */
+export function idealLens(count: number, rows = 1): Antenna {
+  const columns = count / rows;
   const peak = Math.sqrt(count);
+  const nearest = (places: number, angleRad: number): number =>
+    clamp(Math.round(lensPosition(places, angleRad)), 1, places);
   return {
-    covers: inView,
-    beamsNear: ({ aoaRad }) => [clamp(Math.round(lensPosition(count, aoaRad)), 1, count)],
-    respond({ aoaRad }) {
-      const source = lensPosition(count, aoaRad);
-      return (aim) => [
-        peak * lensAmplitude(count, source - (aim.beam ?? lensPosition(count, aim.angleRad))),
-        0,
-      ];
+    covers: ({ aoaRad }) => inView(aoaRad),
+    beamsNear: ({ aoaRad, elevationRad = 0 }) => [
+      (nearest(rows, elevationRad) - 1) * columns + nearest(columns, aoaRad),
+    ],
+    respond({ aoaRad, elevationRad = 0 }) {
+      const [across, up] = [lensPosition(columns, aoaRad), lensPosition(rows, elevationRad)];
+      return (aim) => {
+        const [column, row] =
+          aim.beam === undefined
+            ? [lensPosition(columns, aim.angleRad), lensPosition(rows, aim.elevationRad ?? 0)]
+            : [((aim.beam - 1) % columns) + 1, Math.ceil(aim.beam / columns)];
+        return [
+          peak *
+            lensAmplitude(columns, across - column) *
+            (rows > 1 ? lensAmplitude(rows, up - row) : 1),
+          0,
+        ];
+      };
     },
   };
 }

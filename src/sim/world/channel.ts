@@ -1,6 +1,6 @@
 /** The paths from the users to one station, and what its antenna and radio make of them. */
 import { BeamlockError } from '../../core/errors.js';
-import { listens, type FrontEnd, type Station } from '../../core/layout.js';
+import { isPlanar, listens, type FrontEnd, type Station } from '../../core/layout.js';
 import { maxBy } from '../../core/maths/collections.js';
 import { difference, inView, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
 import {
@@ -11,7 +11,7 @@ import {
   toDb,
 } from '../../core/maths/propagation.js';
 import { Random } from '../../core/maths/random.js';
-import type { RealArraySettings } from '../../site/mock-schema.js';
+import { realArray } from '../../site/mock-schema.js';
 import type { Site } from '../../site/schema.js';
 import { horn, idealLens, powerOf, type Aim, type Antenna, type Ray } from './antenna.js';
 import { detectorOf, type Detector } from './detector.js';
@@ -50,12 +50,7 @@ export class Channel {
     this.placementAt = placementOf(station, site.mock, seed);
     this.absorptionDbKm = absorptionOf(site.air);
     this.front = array && {
-      antenna: antennaOf(
-        array,
-        site.mock.arrays?.[id] ?? site.mock.array,
-        site,
-        new Random(seed, id, 'array'),
-      ),
+      antenna: antennaOf(id, array, site, new Random(seed, id, 'array')),
       detector: detectorOf(array, site.mock.receiver, new Random(seed, id, 'receiver')),
     };
   }
@@ -63,8 +58,8 @@ export class Channel {
   direct(source: Source): DirectRay {
     const { position, timeS, blocked } = source;
     const shadowDb = this.room.shadowDb(this.placementAt(timeS).position, position, timeS);
-    const { aoaRad, powerDbm, lengthM } = this.rayFrom(position, source, shadowDb);
-    return { aoaRad, powerDbm, lengthM, clear: !blocked && shadowDb === 0 };
+    const { aoaRad, elevationRad, powerDbm, lengthM } = this.rayFrom(position, source, shadowDb);
+    return { aoaRad, elevationRad, powerDbm, lengthM, clear: !blocked && shadowDb === 0 };
   }
 
   reflected(source: Source): Ray[] {
@@ -100,35 +95,47 @@ export class Channel {
 
   private rayFrom(point: Vec2, { heightGapM, timeS, blocked }: Source, shadowDb: number): Ray {
     const { mock, air } = this.site;
-    const { position, orientationRad } = this.placementAt(timeS);
+    const { position, orientationRad, tiltRad, heightErrorM } = this.placementAt(timeS);
     const { x, y } = difference(point, position);
-    const lengthM = Math.sqrt(x * x + y * y + heightGapM ** 2);
-    let aoaRad = wrapAngle(orientationRad - Math.atan2(y, x));
-    if (mock.elevation && listens(this.station) && inView(aoaRad)) {
-      // sin θ = u · axis, u being the unit vector to the source. The axis points to boresight's right.
-      aoaRad = Math.asin((x * Math.sin(orientationRad) - y * Math.cos(orientationRad)) / lengthM);
-    }
+    const z = -heightGapM - heightErrorM;
+    const lengthM = Math.max(1e-9, Math.sqrt(x * x + y * y + z * z));
+    // The offset to the source, along the station's three axes. The second points to boresight's right.
+    const level = x * Math.cos(orientationRad) + y * Math.sin(orientationRad);
+    const ahead = level * Math.cos(tiltRad) + z * Math.sin(tiltRad);
+    const right = x * Math.sin(orientationRad) - y * Math.cos(orientationRad);
+    const up = z * Math.cos(tiltRad) - level * Math.sin(tiltRad);
+    let aoaRad = tiltRad ? Math.atan2(right, ahead) : wrapAngle(orientationRad - Math.atan2(y, x));
+    // sin θ = u · axis, u being the unit vector to the source.
+    if (sensesBroadside(this.station, mock) && inView(aoaRad)) aoaRad = Math.asin(right / lengthM);
     const lossDb =
       pathLossDb(air.frequency_hz, Math.max(NEAREST_M, lengthM), this.absorptionDbKm) +
       (blocked ? Math.max(shadowDb, mock.blockage_loss_db) : shadowDb);
     return {
       aoaRad: mock.errors[this.station.id]?.mirrored ? -aoaRad : aoaRad,
+      elevationRad: Math.asin(up / lengthM),
       powerDbm: mock.tx_power_dbm - lossDb,
       lengthM,
     };
   }
 }
 
+/** A level line array senses azimuth unless the mock says otherwise, as in the paper. */
+export function sensesBroadside(station: Station, mock: Site['mock']): boolean {
+  return listens(station) && (mock.elevation || station.tiltRad !== 0 || isPlanar(station.array));
+}
+
 function antennaOf(
+  id: string,
   array: FrontEnd,
-  settings: RealArraySettings | undefined,
-  { air }: Site,
+  { stations, mock, air }: Site,
   random: Random,
 ): Antenna {
   if (array.steering === 'mechanical') return horn(array.beamwidthRad);
-  return settings
-    ? new ElementArray(array.beams, settings, LIGHT_M_S / air.frequency_hz, random)
-    : idealLens(array.beams);
+  const real = mock.arrays?.[id] ?? mock.array;
+  const codebook = real?.codebook ?? stations.find((station) => station.id === id)?.array?.codebook;
+  if (!real && !codebook) return idealLens(array.beams, array.rows);
+  const settings = { ...(real ?? realArray.parse({})), codebook };
+  return new ElementArray(array.beams, array.rows, settings, LIGHT_M_S / air.frequency_hz, random);
 }
 
 function absorptionOf(air: Site['air']): number {

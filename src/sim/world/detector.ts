@@ -14,10 +14,12 @@ export interface Detector {
   readonly referenceDb: number;
   readonly samples: number;
   readonly flickerDb: number;
+  /** The noise of beam 1, 2, ..., over `floorDbm`. */
+  readonly floors: readonly number[];
 }
 
 export function detectorOf(
-  { noiseFloorDbm }: FrontEnd,
+  { noiseFloorDbm, beams }: FrontEnd,
   settings: Site['mock']['receiver'],
   random: Random,
 ): Detector {
@@ -26,6 +28,9 @@ export function detectorOf(
     referenceDb: draw(settings?.reference_db ?? 0, random),
     samples: settings?.samples ?? 1,
     flickerDb: settings?.flicker_db ?? 0,
+    floors: Array.from({ length: beams }, () =>
+      fromDb((settings?.floor_spread_db ?? 0) * random.uniform(-1, 1)),
+    ),
   };
 }
 
@@ -35,7 +40,7 @@ export function detectorOf(
  */
 export function energiesDbm(
   antenna: Antenna,
-  { floorDbm, referenceDb, samples, flickerDb }: Detector,
+  { floorDbm, referenceDb, samples, flickerDb, floors }: Detector,
   rays: readonly Ray[],
   beams: readonly number[],
   random: Random,
@@ -52,8 +57,9 @@ export function energiesDbm(
       };
     });
 
-  const meanNoise = Math.sqrt(0.5 / samples);
   return beams.map((beam) => {
+    const floor = floors[beam - 1] ?? 1;
+    const meanNoise = Math.sqrt((0.5 * floor) / samples);
     let re = meanNoise * random.normal();
     let im = meanNoise * random.normal();
     const flicker = flickerDb ? Math.sqrt(fromDb(flickerDb * random.normal())) : 1;
@@ -63,7 +69,8 @@ export function energiesDbm(
       im += flicker * (a * source.im + b * source.re);
     }
     // mean |s + zₖ|² = |s + z̄|² + mean |zₖ − z̄|², and that last sum is a gamma variate.
-    const power = re * re + im * im + (samples > 1 ? gamma(samples - 1, random) / samples : 0);
+    const power =
+      re * re + im * im + (samples > 1 ? (floor * gamma(samples - 1, random)) / samples : 0);
     // The receiver resolves 0.01 dB, so its readings cross the wire unchanged.
     return Math.round(100 * (floorDbm + referenceDb + toDb(power + 1e-9))) / 100;
   });

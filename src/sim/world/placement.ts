@@ -7,6 +7,8 @@ import { vector } from './motion.js';
 
 export interface Placement extends Pose {
   readonly rangeOffsetM: number;
+  readonly tiltRad: number;
+  readonly heightErrorM: number;
 }
 
 export function placementOf(
@@ -20,8 +22,15 @@ export function placementOf(
     position_error_m = [0, 0],
     orientation_error_deg = 0,
     range_offset_m = 0,
+    tilt_error_deg = 0,
   } = mock.errors[station.id] ?? {};
-  const { position_m, orientation_deg, range_offset_m: offsetLimitM } = mock.set_up ?? {};
+  const {
+    position_m,
+    orientation_deg,
+    range_offset_m: offsetLimitM,
+    tilt_deg,
+    height_m,
+  } = mock.set_up ?? {};
   const placed: Placement = {
     position: {
       x: station.position.x + position_error_m[0] + within(position_m),
@@ -30,6 +39,8 @@ export function placementOf(
     orientationRad:
       station.orientationRad + radians(orientation_error_deg + within(orientation_deg)),
     rangeOffsetM: range_offset_m + within(offsetLimitM),
+    tiltRad: station.tiltRad + radians(tilt_error_deg + within(tilt_deg)),
+    heightErrorM: within(height_m),
   };
 
   const knocks = (mock.knocks ?? []).filter((knock) => knock.station === station.id);
@@ -39,9 +50,9 @@ export function placementOf(
         at_s > timeS
           ? before
           : {
+              ...before,
               position: advance(before.position, vector(move_m), 1),
               orientationRad: before.orientationRad + radians(turn_deg),
-              rangeOffsetM: before.rangeOffsetM,
             },
       placed,
     );

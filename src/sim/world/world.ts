@@ -1,10 +1,17 @@
 /** The one seeded world that all mock devices measure. */
 import type { Pointing } from '../../core/beams/pointing.js';
-import { heightGapM, type Listener, type Station, type User } from '../../core/layout.js';
+import {
+  heightGapM,
+  isSpatial,
+  type Listener,
+  type Station,
+  type User,
+} from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import { advance, difference, type Vec2 } from '../../core/maths/geometry.js';
 import { LIGHT_M_S } from '../../core/maths/propagation.js';
 import { Random } from '../../core/maths/random.js';
+import type { Coordinates } from '../../core/maths/space.js';
 import type { Timestamps } from '../../core/observations/observation.js';
 import type { Site } from '../../site/schema.js';
 import { isActive } from '../schedule.js';
@@ -29,6 +36,8 @@ export class World {
   /** Stations blocked by hand, besides the site's script. */
   blocked = new Set<string>();
   readonly site: Site;
+  /** Whether its truth gives z. */
+  readonly hasHeights: boolean;
   private readonly users: ReadonlyMap<string, User>;
   private readonly pathDigests: readonly string[];
   private readonly motions: Map<string, Motion>;
@@ -43,6 +52,7 @@ export class World {
     const { site, layout } = scenario;
     const room = new Room(site.mock, areaInView(layout), seed);
     this.site = site;
+    this.hasHeights = isSpatial(layout) || site.mock.heights !== undefined;
     this.users = new Map(layout.users.map((user) => [user.id, user]));
     this.pathDigests = scenario.pathDigests;
     this.motions = scenario.motions(seed);
@@ -54,9 +64,9 @@ export class World {
   /** Differs between worlds that differ, so that a host can tell whether its site describes this one. */
   get fingerprint(): string {
     const { stations, ues, air, mock } = this.site;
-    const hardware = stations.map(({ id, position_m, orientation_deg, array }) => [
-      [id, position_m, orientation_deg],
-      [array?.beams, array?.steering, array?.beamwidth_deg],
+    const hardware = stations.map(({ id, position_m, orientation_deg, tilt_deg, array }) => [
+      [id, position_m, orientation_deg, tilt_deg],
+      [array?.beams, array?.rows, array?.codebook, array?.steering, array?.beamwidth_deg],
     ]);
     const random = new Random(
       this.seed,
@@ -73,10 +83,20 @@ export class World {
     return (this.motions.get(user.id) as Motion)(timeS);
   }
 
-  truth(user: User, timeS: number): { position: Vec2; velocity: Vec2 } {
+  /** With z where heights matter. */
+  truth(user: User, timeS: number): { position: Coordinates; velocity: Coordinates } {
     const position = this.position(user, timeS);
     const step = difference(this.position(user, timeS + VELOCITY_STEP_S), position);
-    return { position, velocity: advance({ x: 0, y: 0 }, step, 1 / VELOCITY_STEP_S) };
+    const velocity = advance({ x: 0, y: 0 }, step, 1 / VELOCITY_STEP_S);
+    if (!this.hasHeights) return { position, velocity };
+    const z = this.heightM(user, timeS);
+    return {
+      position: { ...position, z },
+      velocity: {
+        ...velocity,
+        z: (this.heightM(user, timeS + VELOCITY_STEP_S) - z) / VELOCITY_STEP_S,
+      },
+    };
   }
 
   /** Undefined parks the user's chain. */
@@ -153,6 +173,15 @@ export class World {
       : range_scale * lengthM + channel.placementAt(timeS).rangeOffsetM;
   }
 
+  private heightM({ id }: User, timeS: number): number {
+    const { offset_m = 0, swing_m = 0, period_s = 1 } = this.site.mock.heights?.[id] ?? {};
+    return (
+      (this.users.get(id) as User).heightM +
+      offset_m +
+      swing_m * Math.sin((2 * Math.PI * timeS) / period_s)
+    );
+  }
+
   private source(station: Station, user: User, timeS: number): Source {
     const { id } = station;
     const blocked =
@@ -164,7 +193,11 @@ export class World {
     return {
       position: this.position(user, timeS),
       // The caller may know them by another site file.
-      heightGapM: heightGapM(this.channelOf(station).station, this.users.get(user.id) as User),
+      heightGapM: heightGapM(
+        this.channelOf(station).station,
+        this.users.get(user.id) as User,
+        this.heightM(user, timeS),
+      ),
       timeS,
       blocked,
     };

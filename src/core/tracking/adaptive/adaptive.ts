@@ -1,24 +1,20 @@
 /** The default tracker: decides which stations look where, and where each then points. Its model is in model.ts. */
+import type { Region } from '../../beams/direction.js';
 import { listens, type Layout, type User } from '../../layout.js';
 import { maxBy } from '../../maths/collections.js';
-import type { Observation } from '../../observations/observation.js';
+import type { Hearing, Observation } from '../../observations/observation.js';
 import type { Estimate, Search, StationAim, Tracker, TrackerDefinition } from '../tracker.js';
+import { stationAimOf, type Bearing } from './bearing.js';
 import { Lock } from './lock.js';
 import type { Measurement, Sensor } from './model.js';
 import { hasFirmAngle, Sensors } from './sensors.js';
 import { Survey } from './survey/survey.js';
 import type { Need } from './sweep-schedule.js';
-import { Track, type Bearing } from './track.js';
-import {
-  expectationOf,
-  firstWidth,
-  searchOf,
-  type Expectation,
-  type Persistence,
-} from './window.js';
+import { Track } from './track.js';
+import { doubtOf, expectationOf, searchOf } from './window.js';
 
-/** Above this window it pays to let one station find the user before the others look. */
-const SCOUT_WIDTH = 8;
+/** Beyond this doubt, in main lobes, it pays to let one station find the user before the others look. */
+const SCOUT_LOBES = 3.25;
 /** A range that clock drift may have moved further than this is not used. */
 const MAX_DRIFT_SIGMA_M = 0.25;
 
@@ -40,7 +36,7 @@ class AdaptiveTracker implements Tracker {
   private disputed = false;
 
   constructor(
-    private readonly layout: Layout,
+    layout: Layout,
     user: User,
     private readonly shared: Shared,
   ) {
@@ -49,7 +45,7 @@ class AdaptiveTracker implements Tracker {
     this.locks = new Map(
       layout.stations
         .filter(listens)
-        .map((station) => [station.id, new Lock(station, sensors.of(station).angle)]),
+        .map((station) => [station.id, new Lock(station, sensors.of(station), layout.tracking)]),
     );
   }
 
@@ -58,41 +54,53 @@ class AdaptiveTracker implements Tracker {
     const waiting = [...this.locks.values()].filter(
       ({ station }) => !finds.some((find) => find.station === station.id),
     );
-    if (waiting.length === 0) return [];
+    const isDue = (lock: Lock): boolean => lock.sweeps.isDue(timeS, this.needOf(lock, timeS));
+    const faint = waiting
+      .flatMap((lock) =>
+        lock.faint && pass === 0
+          ? [lock.faint.search(timeS, lock, isDue(lock), this.guideOf(lock, timeS))]
+          : [],
+      )
+      .filter(({ beams }) => beams.length > 0);
+    const clear = waiting.filter((lock) => !lock.faint);
+    if (clear.length === 0) return faint;
 
     const given = pass > 0 ? this.track.bearingsGiven(this.measurements(seen), timeS) : undefined;
-    const looks = waiting.map((lock) => ({
+    const looks = clear.map((lock) => ({
       lock,
-      expectations: this.expectations(lock, timeS, given?.(lock.sensor)),
+      expectations: this.expectations(lock, timeS, given?.(lock.sensors)),
     }));
     const scout = pass === 0 ? this.scout(looks) : undefined;
-    return (scout ? [scout] : looks).flatMap(({ lock, expectations }) => {
-      const search = (persistence: Persistence, where = expectations): Search[] => [
-        searchOf(lock, where, persistence, this.layout.tracking.detect_snr_db),
-      ];
-      if (lock.needsFirstSweep) return search('sweep', []);
-      const due = lock.sweeps.isDue(timeS, this.needOf(lock, timeS));
-      if (expectations.length === 0) return due || lock.sweeps.isNew ? search('sweep') : [];
-      // Having just missed the user, it tries nearby first. Otherwise only a sweep can tell more.
-      if (due) return search('sweep', lock.heard ? [] : expectations);
-      // After the first miss it is most likely blocked, and only glances until its next sweep.
-      return search(lock.heard || lock.sweeps.isNew ? 'widen' : 'glance');
-    });
+    return [
+      ...faint,
+      ...(scout ? [scout] : looks).flatMap((look) => searchFor(look, isDue(look.lock)) ?? []),
+    ];
   }
 
-  update(timeS: number, observations: readonly Observation[]): Estimate {
+  update(
+    timeS: number,
+    observations: readonly Observation[],
+    hearings: readonly Hearing[] = [],
+  ): Estimate {
     const measurements = this.measurements(observations);
+    for (const hearing of hearings) {
+      const lock = this.locks.get(hearing.station) as Lock;
+      lock.reception = hearing.reception;
+      const faint = lock.faint?.update(timeS, hearing, lock.lobe, this.guideOf(lock, timeS)) ?? [];
+      measurements.push(
+        ...faint.filter(({ sensor }) => measurements.every((each) => each.sensor !== sensor)),
+      );
+    }
     const { position, velocity, covariance, stations } = this.track.update(timeS, measurements);
     this.shared.survey.work();
 
     const aims = new Map<string, StationAim>();
-
     for (const [id, lock] of this.locks) {
       const observation = observations.findLast((each) => each.station === id && this.isFind(each));
-
+      if (observation) this.shared.survey.noteLobe(lock.station, observation);
       lock.sweeps.update(timeS, this.needOf(lock, timeS));
-      const aim = lock.update(timeS, this.track.bearing(lock.sensor, timeS), observation);
-      if (aim) aims.set(id, { aoaRad: aim.aoaRad, rateRadS: aim.rateRadS });
+      const aim = lock.update(timeS, this.track.bearing(lock.sensors, timeS), observation);
+      if (aim) aims.set(id, stationAimOf(aim));
     }
     this.disputed = [...this.locks.values()].some((lock) => lock.disputes);
     for (const [sensor, usedS] of this.usedS)
@@ -110,7 +118,8 @@ class AdaptiveTracker implements Tracker {
   private needOf(lock: Lock, timeS: number): Need {
     const need = lock.needForSweep(this.isHeld(lock));
     // Where one station disagrees, it may be the others that are on reflections.
-    const inDoubt = this.disputed || this.shared.survey.isFresh(lock.sensor, timeS);
+    const inDoubt =
+      this.disputed || lock.sensors.some((sensor) => this.shared.survey.isFresh(sensor, timeS));
     return need === 'none' && inDoubt ? 'routine' : need;
   }
 
@@ -118,12 +127,22 @@ class AdaptiveTracker implements Tracker {
   private isHeld({ station }: Lock): boolean {
     let others = 0;
     for (const sensor of this.usedS.keys())
-      if (sensor.station !== station && ++others > 1) return true;
+      if (sensor.station !== station && sensor.kind !== 'elevation' && ++others > 1) return true;
     return false;
   }
 
   private isFind(observation: Observation): boolean {
-    return hasFirmAngle(observation) && !this.locks.get(observation.station)?.isFaded(observation);
+    return hasFirmAngle(observation) && this.believes(observation);
+  }
+
+  /** On a faint link, ranging is answered whether or not the strongest beam was the user's. */
+  private believes(observation: Observation): boolean {
+    const lock = this.locks.get(observation.station);
+    return !lock?.isFaded(observation) && !(lock?.faint && observation.mayBeNoise);
+  }
+
+  private guideOf(lock: Lock, timeS: number): Bearing | undefined {
+    return this.track.bearing(lock.sensors, timeS) ?? lock.bearing(timeS);
   }
 
   private measurements(observations: readonly Observation[]): Measurement[] {
@@ -135,9 +154,9 @@ class AdaptiveTracker implements Tracker {
         lock?.isDimmed(observation) ?? false,
       )) {
         const isSound =
-          measurement.sensor.kind === 'angle'
-            ? !lock?.isFaded(observation)
-            : (observation.driftSigmaM ?? 0) <= MAX_DRIFT_SIGMA_M;
+          measurement.sensor.kind === 'range'
+            ? (observation.driftSigmaM ?? 0) <= MAX_DRIFT_SIGMA_M
+            : this.believes(observation);
         if (isSound) measurements.push(measurement);
       }
     }
@@ -145,9 +164,10 @@ class AdaptiveTracker implements Tracker {
   }
 
   /** By the track, and also by the station's own angles wherever the track does not account for those. */
-  private expectations(lock: Lock, timeS: number, given?: Bearing): Expectation[] {
-    const tracked = this.track.bearing(lock.sensor, timeS);
-    const fused = given && given.sigmaRad < (tracked?.sigmaRad ?? Infinity) ? given : tracked;
+  private expectations(lock: Lock, timeS: number, given?: Bearing): Region[] {
+    const tracked = this.track.bearing(lock.sensors, timeS);
+    const fused =
+      given && given[0]!.sigmaRad < (tracked?.[0]!.sigmaRad ?? Infinity) ? given : tracked;
     const own = fused && lock.explained ? undefined : lock.bearing(timeS);
     return [own, fused]
       .map((bearing) => bearing && expectationOf(lock.station, bearing))
@@ -156,22 +176,32 @@ class AdaptiveTracker implements Tracker {
 
   /** One station that can range looks first, if the others would otherwise need wide windows. */
   private scout(looks: readonly Look[]): Look | undefined {
-    const widthOf = ({ expectations: [first] }: Look): number =>
-      first ? firstWidth(first) : Infinity;
+    const lobesOf = ({ lock, expectations: [first] }: Look): number =>
+      first ? doubtOf(lock, first) : Number.MAX_VALUE;
     const wide = looks.filter(
-      (look) => widthOf(look) > SCOUT_WIDTH && (look.lock.heard || look.lock.sweeps.isNew),
+      (look) => lobesOf(look) > SCOUT_LOBES && (look.lock.heard || look.lock.sweeps.isNew),
     );
     if (wide.length === 0 || looks.some(({ lock }) => lock.needsFirstSweep)) return undefined;
     const able = looks.filter(
       ({ lock }) => lock.station.radio && (lock.heard || lock.sweeps.isNew),
     );
-    return maxBy(able, (look) => -(look.expectations[0]?.sigma ?? Number.MAX_VALUE));
+    return maxBy(able, (look) => -lobesOf(look));
   }
 }
 
 interface Look {
   readonly lock: Lock;
-  readonly expectations: readonly Expectation[];
+  readonly expectations: readonly Region[];
+}
+
+function searchFor({ lock, expectations }: Look, isSweepDue: boolean): Search | undefined {
+  if (lock.needsFirstSweep) return searchOf(lock, [], 'sweep');
+  if (expectations.length === 0)
+    return isSweepDue || lock.sweeps.isNew ? searchOf(lock, [], 'sweep') : undefined;
+  // Having just missed the user, it tries nearby first. Otherwise only a sweep can tell more.
+  if (isSweepDue) return searchOf(lock, lock.heard ? [] : expectations, 'sweep');
+  // After the first miss it is most likely blocked, and only glances until its next sweep.
+  return searchOf(lock, expectations, lock.heard || lock.sweeps.isNew ? 'widen' : 'glance');
 }
 
 const share = (layout: Layout): Shared => ({
@@ -181,7 +211,7 @@ const share = (layout: Layout): Shared => ({
 
 export const adaptive: TrackerDefinition<Shared> = {
   name: 'adaptive',
-  revision: 2,
+  revision: 3,
   share,
   create: (layout, user, shared = share(layout)) => new AdaptiveTracker(layout, user, shared),
   survey: ({ survey }) => survey.result,

@@ -8,36 +8,37 @@
  *
  * and takes it if the first term is the larger. So a sharp turn needs no rule of its own: the
  * calm modes must call every measurement an outlier, and the mode that explains them takes over.
+ *
+ * A faint link gives a likelihood in place of z. Each mode then takes on the mean and variance of its own
+ * posterior (assumed-density filtering; Maybeck 1982), so that all slots and stations add up.
  */
+import type { User } from '../../layout.js';
 import { applyMap, Gaussian, type LinearMap } from '../../maths/gaussian.js';
-import { advance, type Vec2 } from '../../maths/geometry.js';
-import { sum } from '../../maths/statistics.js';
+import { clamp } from '../../maths/geometry.js';
+import { advance3, type Vec3 } from '../../maths/space.js';
+import { Moments, sum } from '../../maths/statistics.js';
 import type { Place } from './fix.js';
 import { WANDER_S, type Sensor } from './model.js';
+import { firstState, MODES, move, VERTICAL_SHARE, X, Y, Z } from './motion.js';
 
-/** Acceleration densities in m²/s³: a trolley, a walker, and a sudden turn or stop. */
-const MODES = [
-  { density: 0.1, lastsS: 10 },
-  { density: 1, lastsS: 10 },
-  { density: 10, lastsS: 1 },
-];
-/** Along each axis, for a user first seen. */
-const SPEED_SIGMA_M_S = 2;
-const [X, Y, VX, VY, FIRST_WANDER] = [0, 1, 2, 3, 4];
 /** The cost grows as the cube of this. Further sensors are not fused until one of these falls silent. */
 const MAX_SENSORS = 32;
 const MAX_WANDER_SIGMAS = 6;
+/** Where a likelihood is sampled, in sigmas of the prediction. */
+const NODES = Array.from({ length: 21 }, (_, i) => (i - 10) / 3);
 
 /** A measurement, linearised: value = gradient · p + e + w, with p as it was `ageS` ago. */
 export interface Linear {
   readonly sensor: Sensor;
   readonly value: number;
-  readonly gradient: Vec2;
+  readonly gradient: Vec3;
   readonly ageS: number;
   readonly variance: number;
   /** The chance that it is an outlier, and the scale of an outlier's Cauchy distribution. */
   readonly outlierChance: number;
   readonly outlierScale: number;
+  /** Of gradient · p + e. It stands in for all but the gradient and the age. */
+  readonly likelihood?: (value: number) => number;
 }
 
 export interface Weighed {
@@ -61,34 +62,40 @@ export class Filter {
   private probabilities = MODES.map(() => 1 / MODES.length);
   private readonly wanders = new Map<Sensor, Wander>();
 
+  /** The coordinates and their velocities come before the wanders. */
+  private readonly firstWander: number;
+
   constructor(
+    private readonly user: User,
     public timeS: number,
-    { position, covariance }: Place,
+    place: Place,
   ) {
-    this.spare = MODES.map(() => new Gaussian(FIRST_WANDER));
-    this.modes = MODES.map(() => {
-      const mode = new Gaussian(FIRST_WANDER);
-      mode.mean.set([position.x, position.y]);
-      mode.add(X, X, covariance.xx);
-      mode.add(X, Y, covariance.xy);
-      mode.add(Y, Y, covariance.yy);
-      for (const axis of [VX, VY]) mode.add(axis, axis, SPEED_SIGMA_M_S ** 2);
-      return mode;
-    });
+    this.modes = MODES.map(() => firstState(user, place));
+    this.spare = this.modes.map(({ size }) => new Gaussian(size));
+    this.firstWander = this.modes[0]!.size;
   }
 
-  get velocity(): Vec2 {
-    return { x: this.meanOf(VX), y: this.meanOf(VY) };
+  get velocity(): Vec3 {
+    return {
+      x: this.meanOf(X + 1),
+      y: this.meanOf(Y + 1),
+      z: this.hasHeight ? this.meanOf(Z + 1) : 0,
+    };
   }
 
-  positionAt(timeS: number): Vec2 {
-    return advance({ x: this.meanOf(X), y: this.meanOf(Y) }, this.velocity, timeS - this.timeS);
+  positionAt(timeS: number): Vec3 {
+    const z = this.hasHeight ? this.meanOf(Z) : this.user.heightM;
+    return advance3({ x: this.meanOf(X), y: this.meanOf(Y), z }, this.velocity, timeS - this.timeS);
   }
 
+  /** A height that is not tracked has no gradient anywhere, so its variance is of no account. */
   placeAt(timeS: number): Place {
     const aheadS = timeS - this.timeS;
-    const x = { indices: [X, VX], weights: [1, aheadS] };
-    const y = { indices: [Y, VY], weights: [1, aheadS] };
+    const along = (axis: number): LinearMap => ({
+      indices: [axis, axis + 1],
+      weights: [1, aheadS],
+    });
+    const [x, y, z] = [along(X), along(Y), this.hasHeight ? along(Z) : undefined];
     const drift = this.driftM2(aheadS);
     return {
       position: this.positionAt(timeS),
@@ -96,6 +103,9 @@ export class Filter {
         xx: this.between(x, x) + drift,
         xy: this.between(x, y),
         yy: this.between(y, y) + drift,
+        xz: z ? this.between(x, z) : 0,
+        yz: z ? this.between(y, z) : 0,
+        zz: z ? this.between(z, z) + VERTICAL_SHARE * drift : 1,
       },
     };
   }
@@ -103,16 +113,17 @@ export class Filter {
   /** A sensor's e at a later time, and the variance of gradient · p + e then. Undefined if it has no e here. */
   forecast(
     sensor: Sensor,
-    gradient: Vec2,
+    gradient: Vec3,
     timeS: number,
   ): { wander: number; variance: number } | undefined {
     const wander = this.wanders.get(sensor);
     if (!wander) return undefined;
     const aheadS = timeS - this.timeS;
     const kept = Math.exp(-aheadS / WANDER_S);
-    const row = rowOf(gradient, aheadS, wander.index, kept);
+    const row = this.rowOf(gradient, aheadS, wander.index, kept);
     const gained =
-      this.driftM2(aheadS) * (gradient.x ** 2 + gradient.y ** 2) +
+      this.driftM2(aheadS) *
+        (gradient.x ** 2 + gradient.y ** 2 + VERTICAL_SHARE * gradient.z ** 2) +
       wander.variance * (1 - kept ** 2);
     return { wander: kept * this.meanOf(wander.index), variance: this.between(row, row) + gained };
   }
@@ -136,10 +147,11 @@ export class Filter {
   }
 
   /** For when the survey changes: moves the user, and each e so that what it predicts stays as it was. */
-  shift(step: Vec2, wanderSteps: ReadonlyMap<Sensor, number>): void {
+  shift(step: Vec3, wanderSteps: ReadonlyMap<Sensor, number>): void {
     for (const mode of this.modes) {
       mode.mean[X]! += step.x;
       mode.mean[Y]! += step.y;
+      if (this.hasHeight) mode.mean[Z]! += step.z;
       for (const [sensor, { index }] of this.wanders)
         mode.mean[index]! += wanderSteps.get(sensor) ?? 0;
     }
@@ -156,14 +168,7 @@ export class Filter {
         this.modes,
         chances[to]!.map((chance) => chance / this.probabilities[to]!),
       );
-      // Q = density · [t³/3, t²/2; t²/2, t] along each axis.
-      const gained = MODES[to]!.density * stepS;
-      for (const axis of [X, Y]) {
-        mode.combine(axis, 1, axis + VX, stepS);
-        mode.add(axis, axis, (gained * stepS ** 2) / 3);
-        mode.add(axis, axis + VX, (gained * stepS) / 2);
-        mode.add(axis + VX, axis + VX, gained);
-      }
+      move(mode, this.user, MODES[to]!.density, stepS);
       for (const { index, variance } of this.wanders.values()) {
         mode.combine(index, kept);
         mode.add(index, index, variance * (1 - kept ** 2));
@@ -175,7 +180,7 @@ export class Filter {
   /** Every sensor must have been admitted. Give the most credible measurements first. */
   update(measurements: readonly Linear[]): Weighed[] {
     const rows = measurements.map(({ sensor, gradient, ageS }) =>
-      rowOf(gradient, -ageS, this.wanders.get(sensor)!.index, 1),
+      this.rowOf(gradient, -ageS, this.wanders.get(sensor)!.index, 1),
     );
     const inliers = measurements.map((measurement, i) => this.take(measurement, rows[i]!));
     return measurements.map(({ value }, i) => {
@@ -191,8 +196,15 @@ export class Filter {
   }
 
   /** Returns, for each mode, 1 if it took the measurement and 0 if it found an outlier more likely. */
-  private take({ value, variance, outlierChance, outlierScale }: Linear, row: LinearMap): number[] {
+  private take(
+    { value, variance, outlierChance, outlierScale, likelihood }: Linear,
+    row: LinearMap,
+  ): number[] {
     const taken = this.modes.map((mode, m) => {
+      if (likelihood) {
+        this.probabilities[m]! *= takeLikelihood(mode, row, likelihood);
+        return 1;
+      }
       const innovation = value - applyMap(row, mode.mean);
       const s = mode.between(row, row) + variance;
       const surprise = innovation ** 2 / s;
@@ -232,7 +244,7 @@ export class Filter {
   }
 
   private newWander(sensor: Sensor): Wander | undefined {
-    let index = FIRST_WANDER + this.wanders.size;
+    let index = this.firstWander + this.wanders.size;
     if (this.wanders.size < MAX_SENSORS) {
       this.modes = this.modes.map((mode) => mode.grown());
       this.spare = this.modes.map(({ size }) => new Gaussian(size));
@@ -246,6 +258,20 @@ export class Filter {
     const wander = { index, variance: 0, heardS: this.timeS };
     this.wanders.set(sensor, wander);
     return wander;
+  }
+
+  private get hasHeight(): boolean {
+    return this.user.heightSigmaM > 0;
+  }
+
+  /** gradient · (p + aheadS · v) + kept · e */
+  private rowOf({ x, y, z }: Vec3, aheadS: number, wander: number, kept: number): LinearMap {
+    return this.hasHeight
+      ? {
+          indices: [X, Y, Z, X + 1, Y + 1, Z + 1, wander],
+          weights: [x, y, z, aheadS * x, aheadS * y, aheadS * z, kept],
+        }
+      : { indices: [X, Y, X + 1, Y + 1, wander], weights: [x, y, aheadS * x, aheadS * y, kept] };
   }
 
   private average(valueOf: (mode: Gaussian, m: number) => number): number {
@@ -270,7 +296,25 @@ export class Filter {
   }
 }
 
-/** gradient · (p + aheadS · v) + kept · e */
-function rowOf({ x, y }: Vec2, aheadS: number, wander: number, kept: number): LinearMap {
-  return { indices: [X, Y, VX, VY, wander], weights: [x, y, aheadS * x, aheadS * y, kept] };
+/** Returns the mean likelihood under the mode's prediction. */
+function takeLikelihood(
+  mode: Gaussian,
+  row: LinearMap,
+  likelihood: (value: number) => number,
+): number {
+  const [predicted, sigma] = [applyMap(row, mode.mean), Math.sqrt(mode.between(row, row))];
+  const [prior, posterior] = [new Moments(), new Moments()];
+  for (const node of NODES) {
+    const weight = Math.exp(-(node ** 2) / 2);
+    prior.add(node, weight);
+    posterior.add(node, weight * likelihood(predicted + node * sigma));
+  }
+  const { mean = 0, variance = 1 } = posterior;
+  // A posterior can be narrower than the nodes resolve, or have two humps far apart.
+  mode.match(
+    row,
+    predicted + mean * sigma,
+    sigma ** 2 * clamp(variance / prior.variance!, 0.03, 2),
+  );
+  return posterior.count / prior.count;
 }

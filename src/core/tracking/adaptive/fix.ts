@@ -1,29 +1,30 @@
 /** A position from measurements taken as simultaneous: to begin a track, and to linearise about. */
+import type { User } from '../../layout.js';
 import { maxBy } from '../../maths/collections.js';
+import { advance, centroid, direction, distance, locate, type Vec2 } from '../../maths/geometry.js';
 import {
-  advance,
-  centroid,
-  difference,
-  direction,
-  distance,
-  locate,
-  type Vec2,
-} from '../../maths/geometry.js';
+  advance3,
+  difference3,
+  inverse3,
+  plusOuter3,
+  quadratic3,
+  times3,
+  type Sym3,
+  type Vec3,
+} from '../../maths/space.js';
+import { ellipse } from '../../maths/symmetric.js';
 import {
-  ellipse,
-  inverse,
-  plusOuter,
-  quadratic,
-  scaledIdentity,
-  times,
-  type Sym2,
-} from '../../maths/symmetric.js';
-import { residualOf, type Predicted, type Sensor } from './model.js';
+  residualOf,
+  sensorsToCheck,
+  vagueInformation,
+  type Predicted,
+  type Sensor,
+} from './model.js';
 
 /** A position with its covariance. */
 export interface Place {
-  readonly position: Vec2;
-  readonly covariance: Sym2;
+  readonly position: Vec3;
+  readonly covariance: Sym3;
 }
 
 /** A measurement with the variance of all its errors together. */
@@ -33,7 +34,7 @@ export interface Clue {
   readonly variance: number;
 }
 
-export type Predictor = (sensor: Sensor, point: Vec2) => Predicted;
+export type Predictor = (sensor: Sensor, point: Vec3) => Predicted;
 
 export interface Fix<C extends Clue = Clue> extends Place {
   readonly used: readonly C[];
@@ -44,7 +45,7 @@ export interface Fix<C extends Clue = Clue> extends Place {
 /** A position that is less certain than this is no position. */
 export const MAX_SIGMA_M = 10;
 /** A prior so wide that it only keeps the equations solvable. */
-const NO_PRIOR = scaledIdentity(1000 ** 2);
+const NO_PRIOR_M = 1000;
 /** A clue this many standard deviations from all else is left out: 1 in 2000 by chance. */
 const GATE_SIGMAS = 3.5;
 const MAX_ITERATIONS = 12;
@@ -59,23 +60,23 @@ export function fit<C extends Clue>(
   predictor: Predictor,
   prior: Place,
   used: readonly C[],
-  start: Vec2,
+  start: Vec3,
 ): Fix<C> {
-  const priorInformation = inverse(prior.covariance);
-  function at(position: Vec2): {
-    position: Vec2;
-    information: Sym2;
-    score: Vec2;
+  const priorInformation = inverse3(prior.covariance);
+  function at(position: Vec3): {
+    position: Vec3;
+    information: Sym3;
+    score: Vec3;
     misfit: number;
     cost: number;
   } {
-    const back = difference(prior.position, position);
-    let [information, score, misfit] = [priorInformation, times(priorInformation, back), 0];
+    const back = difference3(prior.position, position);
+    let [information, score, misfit] = [priorInformation, times3(priorInformation, back), 0];
     for (const { sensor, value, variance } of used) {
       const { value: predicted, gradient } = predictor(sensor, position);
       const residual = residualOf(sensor, value, predicted);
-      information = plusOuter(information, gradient, 1 / variance);
-      score = advance(score, gradient, residual / variance);
+      information = plusOuter3(information, gradient, 1 / variance);
+      score = advance3(score, gradient, residual / variance);
       misfit += residual ** 2 / variance;
     }
     return {
@@ -83,18 +84,18 @@ export function fit<C extends Clue>(
       information,
       score,
       misfit,
-      cost: misfit + quadratic(priorInformation, back),
+      cost: misfit + quadratic3(priorInformation, back),
     };
   }
 
   let [best, stride] = [at(start), 1];
   for (let iteration = 0; ; iteration++) {
     const { position, information, score, misfit } = best;
-    const covariance = inverse(information);
-    const step = times(covariance, score);
-    if (iteration === MAX_ITERATIONS || quadratic(information, step) < CONVERGED)
+    const covariance = inverse3(information);
+    const step = times3(covariance, score);
+    if (iteration === MAX_ITERATIONS || quadratic3(information, step) < CONVERGED)
       return { position, covariance, used, misfit };
-    const trial = at(advance(position, step, stride));
+    const trial = at(advance3(position, step, stride));
     if (trial.cost <= best.cost) [best, stride] = [trial, 1];
     else stride /= 2;
   }
@@ -111,7 +112,7 @@ export function consensus<C extends Clue>(
   const surprise = ({ sensor, value, variance }: Clue): number => {
     const { value: predicted, gradient } = predictor(sensor, fix.position);
     // The fit leans towards each clue, which leaves its residual a variance of R − H P Hᵀ.
-    const left = variance - quadratic(fix.covariance, gradient);
+    const left = variance - quadratic3(fix.covariance, gradient);
     return residualOf(sensor, value, predicted) ** 2 / Math.max(left, 1e-4 * variance);
   };
   const worst = maxBy(clues, surprise);
@@ -127,14 +128,20 @@ export function consensus<C extends Clue>(
 /** With no prior. Undefined where the clues disagree, or allow two places, as two ranges alone do. */
 export function firstFix<C extends Clue>(
   predictor: Predictor,
+  user: User,
   clues: readonly C[],
 ): Fix<C> | undefined {
   if (clues.length < 2) return undefined;
+  const covariance = inverse3(vagueInformation(user, NO_PRIOR_M));
   const fixes = startingPoints(clues)
-    .map((position) => consensus(predictor, { position, covariance: NO_PRIOR }, clues))
+    .map(({ x, y }) =>
+      consensus(predictor, { position: { x, y, z: user.heightM }, covariance }, clues),
+    )
     // Leaving clues out is sound only while the rest can still check each other.
     .filter(
-      ({ used }) => used.length === clues.length || used.length > Math.max(3, clues.length / 2),
+      ({ used }) =>
+        used.length === clues.length ||
+        used.length > Math.max(sensorsToCheck(user), clues.length / 2),
     );
   const costOf = ({ used, misfit }: Fix): number =>
     misfit + 2 * DISTINCT * (clues.length - used.length);
@@ -142,27 +149,27 @@ export function firstFix<C extends Clue>(
   if (!best || !(ellipse(best.covariance).major < MAX_SIGMA_M)) return undefined;
   if (best.misfit > DISTINCT * best.used.length) return undefined;
 
-  const information = inverse(best.covariance);
+  const information = inverse3(best.covariance);
   const rivals = (other: Fix): boolean =>
     costOf(other) < costOf(best) + DISTINCT &&
-    quadratic(information, difference(other.position, best.position)) > DISTINCT;
+    quadratic3(information, difference3(other.position, best.position)) > DISTINCT;
   return fixes.some(rivals) ? undefined : best;
 }
 
 /** Roughly where a station that has both an angle and a range puts the user. */
-export function ownFix(clues: readonly Clue[]): Vec2 | undefined {
+export function ownFix(clues: readonly Clue[], z: number): Vec3 | undefined {
   for (const { sensor, value } of clues) {
     if (sensor.kind !== 'angle') continue;
     const range = clues.find(
       (other) => other.sensor.kind === 'range' && other.sensor.station === sensor.station,
     );
-    if (range) return locate(sensor.station, value, range.value);
+    if (range) return { ...locate(sensor.station, value, range.value), z };
   }
   return undefined;
 }
 
 function startingPoints(clues: readonly Clue[]): Vec2[] {
-  const fix = ownFix(clues);
+  const fix = ownFix(clues, 0);
   const centre = centroid(clues.map(({ sensor }) => sensor.station.position));
   const alongRays = clues
     .filter(({ sensor }) => sensor.kind === 'angle')

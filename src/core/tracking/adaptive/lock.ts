@@ -2,15 +2,18 @@
  * One station's own hold on one user: how well it hears them, and where. It rests on no other station and
  * on nothing in the site file, so it keeps the beam on the user when the fused track cannot.
  */
-import { isSweep } from '../../beams/floor.js';
-import type { Listener } from '../../layout.js';
+import { codebookOf } from '../../beams/codebook.js';
+import { spanRad, type Sines } from '../../beams/direction.js';
+import { Reception } from '../../beams/reception.js';
+import { isSweep } from '../../beams/scan.js';
+import { isPlanar, type Listener, type TrackingSettings } from '../../layout.js';
 import { clamp } from '../../maths/geometry.js';
+import { fromDb, toDb } from '../../maths/propagation.js';
 import type { Observation } from '../../observations/observation.js';
-import type { StationAim } from '../tracker.js';
+import { AXES, type Bearing } from './bearing.js';
+import { FaintLock } from './faint/faint-lock.js';
 import type { Sensor } from './model.js';
-import { beamStepRad } from './sensors.js';
 import { SweepSchedule, type Need } from './sweep-schedule.js';
-import type { Bearing } from './track.js';
 
 /** Moving between two beams costs 4 dB. A peak this far down is a side lobe, a weak echo, or has passed through a body. */
 const FADE_DB = 10;
@@ -24,15 +27,22 @@ const SWING_RAD_S = 0.5;
 /** Its own angle is of use for this long. */
 const MEMORY_S = 1;
 
+/** Its link is faint from this far above the level that is certain to be no noise, until it is that far above. */
+const [FAINT_DB, CLEAR_DB] = [1, 5];
+
 export class Lock {
   /** Whether it heard the user in the last slot. */
   heard = false;
   /** Whether the fused track accounted for the path that it last heard. */
   explained = true;
-  floorDbm?: number;
-  lobeBeams = 1;
+  reception: Reception;
+  lobe: Sines;
+  /** It takes over while single scans cannot be relied on. */
+  faint?: FaintLock;
   readonly sweeps = new SweepSchedule();
-  private own?: StationAim & { timeS: number };
+  /** Its angle, and its elevation if it senses one. */
+  readonly sensors: readonly Sensor[];
+  private own?: { readonly timeS: number; readonly bearing: Bearing };
   /** The level of the path that it follows, and that of the strongest path that it has lately had. */
   private levelDbm = -Infinity;
   private directDbm = -Infinity;
@@ -44,12 +54,12 @@ export class Lock {
 
   constructor(
     readonly station: Listener,
-    readonly sensor: Sensor,
-  ) {}
-
-  /** Below this, a window's peak is not the path that it was following. */
-  get leastDbm(): number {
-    return this.levelDbm - FADE_DB;
+    { angle, elevation }: Record<Sensor['kind'], Sensor>,
+    settings: TrackingSettings,
+  ) {
+    this.sensors = isPlanar(station.array) ? [angle, elevation] : [angle];
+    this.reception = new Reception(station, settings);
+    this.lobe = codebookOf(station).lobe;
   }
 
   /** Whether it has yet to look for the user, and the site does not say exactly where. */
@@ -62,26 +72,34 @@ export class Lock {
     return this.heard && !this.guided;
   }
 
-  isFaded({ energyDbm = Infinity, beamsHeard = 0 }: Observation): boolean {
-    return energyDbm < this.leastDbm && !isSweep(this.station, beamsHeard);
+  /** Whether a window's peak is too weak to be the path that it was following. */
+  isFaded(peak: Level): boolean {
+    return (
+      signalDbm(peak) < this.levelDbm - FADE_DB && !isSweep(this.station, peak.beamsHeard ?? 0)
+    );
   }
 
-  isDimmed({ energyDbm = Infinity }: Observation): boolean {
-    return energyDbm < this.directDbm - DIM_DB;
+  isDimmed(peak: Level): boolean {
+    return signalDbm(peak) < this.directDbm - DIM_DB;
   }
 
   /** Where it would look by its own angles alone. Undefined once those are too old. */
   bearing(timeS: number): Bearing | undefined {
     if (!this.own) return undefined;
-    const { aoaRad, rateRadS } = this.own;
     const ageS = timeS - this.own.timeS;
     if (ageS > MEMORY_S && !this.heard) return undefined;
-    const sigmaRad = Math.min(SWING_RAD_S * ageS, 8 * beamStepRad(this.station, aoaRad));
-    return { aoaRad: aoaRad + rateRadS * ageS, rateRadS, sigmaRad };
+    const { lobe } = codebookOf(this.station);
+    const mostLobes = this.sensors.length > 1 ? 1.5 : 8;
+    return this.own.bearing.map(({ angleRad, rateRadS }, i) => ({
+      angleRad: angleRad + rateRadS * ageS,
+      rateRadS,
+      sigmaRad: Math.min(SWING_RAD_S * ageS, mostLobes * spanRad(lobe[AXES[i]!], angleRad)),
+    }));
   }
 
   /** `held` is whether other stations place the user. */
   needForSweep(held: boolean): Need {
+    if (this.faint?.holds) return 'routine';
     if (!this.heard) return held && this.guided ? 'blocked' : 'urgent';
     if (!this.verified)
       return this.explained && this.station.orientationSigmaRad === 0 ? 'routine' : 'urgent';
@@ -91,56 +109,97 @@ export class Lock {
   }
 
   /** Takes the slot's outcome, and returns where to point. */
-  update(timeS: number, fused?: Bearing, observation?: Observation): StationAim | undefined {
+  update(timeS: number, fused?: Bearing, observation?: Observation): Bearing | undefined {
     const stepS = timeS - this.timeS;
     this.timeS = timeS;
     this.directDbm -= FORGET_DB_S * stepS;
-    if (observation) return this.hear(observation, fused);
-    this.heard = false;
-    this.levelDbm -= FORGET_DB_S * stepS;
-    return this.guided && fused ? fused : (this.bearing(timeS) ?? fused);
+    const aim = observation ? this.hear(observation, fused) : this.miss(stepS, fused);
+    const faintAim = this.faint?.aim(timeS, fused);
+
+    const { hearsFaintly, certainDbm } = this.reception;
+    const isFaint =
+      hearsFaintly && this.directDbm < certainDbm + (this.faint ? CLEAR_DB : FAINT_DB);
+    this.faint = isFaint ? (this.faint ?? new FaintLock(this.station, this.sensors)) : undefined;
+    return faintAim ?? aim;
   }
 
-  private hear(observation: Observation, fused?: Bearing): StationAim {
-    const { timeS, aoaRad = 0, energyDbm, snrDb = 0, beamsHeard = 0, lobeBeams = 1 } = observation;
-    const sigmaRad = observation.aoaSigmaRad ?? Infinity;
+  private miss(stepS: number, fused?: Bearing): Bearing | undefined {
+    this.heard = false;
+    this.levelDbm -= FORGET_DB_S * stepS;
+    return this.guided && fused ? fused : (this.bearing(this.timeS) ?? fused);
+  }
+
+  private hear(observation: Observation, fused?: Bearing): Bearing {
+    const { timeS, beamsHeard = 0, lobe = this.lobe } = observation;
     const stepS = timeS - (this.own?.timeS ?? -Infinity);
+    const ageS = this.timeS - timeS;
     const gain = 1 - Math.exp(-stepS / SMOOTHING_S);
-    this.lobeBeams += gain * (lobeBeams - this.lobeBeams);
-    const lobeRad = this.lobeBeams * beamStepRad(this.station, aoaRad);
+    const smoothed = (old: number, value: number): number => old + gain * (value - old);
+    this.lobe = {
+      across: smoothed(this.lobe.across, lobe.across),
+      up: smoothed(this.lobe.up, lobe.up),
+    };
+
+    const expected = this.bearing(timeS);
+    const axes = this.sensors.map((_, i) => {
+      const angleRad = (i ? observation.elevationRad : observation.aoaRad) ?? 0;
+      const sigmaRad = (i ? observation.elevationSigmaRad : observation.aoaSigmaRad) ?? Infinity;
+      const [own, tracked] = [expected?.[i], fused?.[i]];
+      return {
+        angleRad,
+        sigmaRad,
+        lobeRad: spanRad(this.lobe[AXES[i]!], angleRad),
+        surpriseRad: own ? angleRad - own.angleRad : Infinity,
+        apartRad: tracked ? tracked.angleRad - tracked.rateRadS * ageS - angleRad : Infinity,
+      };
+    });
 
     // An α-β filter on the rate. A leap in angle or in level is another path, which tells nothing of it.
-    const expected = this.bearing(timeS);
-    const surpriseRad = expected ? aoaRad - expected.aoaRad : Infinity;
+    const levelDbm = observation.energyDbm === undefined ? undefined : signalDbm(observation);
     const samePath =
       expected !== undefined &&
-      Math.abs(surpriseRad) < lobeRad + 3 * expected.sigmaRad &&
-      Math.abs((energyDbm ?? this.levelDbm) - this.levelDbm) < FADE_DB;
-    const rateRadS = samePath && stepS > 0 ? expected.rateRadS + (gain * surpriseRad) / stepS : 0;
-    this.own = { timeS, aoaRad, rateRadS };
+      axes.every(
+        ({ surpriseRad, lobeRad }, i) =>
+          Math.abs(surpriseRad) < lobeRad + 3 * expected[i]!.sigmaRad,
+      ) &&
+      (levelDbm === undefined || Math.abs(levelDbm - this.levelDbm) < FADE_DB);
+    const bearing = axes.map(({ angleRad, sigmaRad, surpriseRad }, i) => ({
+      angleRad,
+      sigmaRad,
+      rateRadS: samePath && stepS > 0 ? expected[i]!.rateRadS + (gain * surpriseRad) / stepS : 0,
+    }));
+    this.own = { timeS, bearing };
 
-    const ageS = this.timeS - timeS;
-    const apartRad = fused ? fused.aoaRad - fused.rateRadS * ageS - aoaRad : Infinity;
-    const wasDirect = this.guided && Math.abs((energyDbm ?? 0) - this.directDbm) < DIM_DB;
-    this.explained = Math.abs(apartRad) < Math.max(4 * sigmaRad, lobeRad / 2);
+    const wasDirect = this.guided && Math.abs((levelDbm ?? 0) - this.directDbm) < DIM_DB;
+    this.explained = axes.every(
+      ({ apartRad, sigmaRad, lobeRad }) => Math.abs(apartRad) < Math.max(4 * sigmaRad, lobeRad / 2),
+    );
     this.verified =
       isSweep(this.station, beamsHeard) ||
       (this.verified && ((samePath && this.heard) || wasDirect));
     if (!samePath) this.sweeps.startOver();
     this.heard = true;
     if (!this.isDimmed(observation)) this.guided = this.explained;
-    if (energyDbm !== undefined) {
-      this.floorDbm = energyDbm - snrDb;
-      this.levelDbm = samePath ? this.levelDbm + gain * (energyDbm - this.levelDbm) : energyDbm;
+    if (levelDbm !== undefined) {
+      this.levelDbm = samePath ? smoothed(this.levelDbm, levelDbm) : levelDbm;
       if (!this.isDimmed(observation)) this.directDbm = this.levelDbm;
     }
 
     // The track may refine the station's own angle, but only by as much as that scatters.
-    if (!fused || !this.explained) return { aoaRad: aoaRad + rateRadS * ageS, rateRadS };
-    const leewayRad = Math.min(4 * sigmaRad, lobeRad / 2);
-    return {
-      aoaRad: fused.aoaRad - apartRad + clamp(apartRad, -leewayRad, leewayRad),
-      rateRadS: fused.rateRadS,
-    };
+    if (!fused || !this.explained) return this.bearing(this.timeS)!;
+    return axes.map(({ apartRad, sigmaRad, lobeRad }, i) => {
+      const leewayRad = Math.min(4 * sigmaRad, lobeRad / 2);
+      return {
+        ...fused[i]!,
+        angleRad: fused[i]!.angleRad - apartRad + clamp(apartRad, -leewayRad, leewayRad),
+      };
+    });
   }
+}
+
+type Level = Pick<Observation, 'energyDbm' | 'snrDb' | 'beamsHeard'>;
+
+/** A peak's energy less the floor, which is most of it where a receiver averages. */
+function signalDbm({ energyDbm = Infinity, snrDb = Infinity }: Level): number {
+  return snrDb > 0 ? energyDbm + toDb(1 - fromDb(-snrDb)) : energyDbm;
 }

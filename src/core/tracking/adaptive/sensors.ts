@@ -1,17 +1,18 @@
 /** Turns observations into measurements, and learns how much each sensor's readings scatter. */
-import type { Layout, Station } from '../../layout.js';
+import { codebookOf } from '../../beams/codebook.js';
+import { spanRad } from '../../beams/direction.js';
+import type { Layout, Station, Listener } from '../../layout.js';
 import { entryOf } from '../../maths/collections.js';
 import { clamp, radians } from '../../maths/geometry.js';
 import type { Observation } from '../../observations/observation.js';
 import type { Weighed } from './filter.js';
-import { ERRORS_PER_STATION, type Measurement, type Sensor, type WanderKind } from './model.js';
+import { errorsPerStation, type Measurement, type Sensor, type WanderKind } from './model.js';
 
 /** Until learnt: about what a 40 MHz or a UWB radio gives, and a device's own angle finder. */
 const RANGE_SIGMA_M = 0.15;
 const REPORTED_SIGMA_RAD = radians(2);
-/** Until learnt, wander is a fifth of the nominal scatter of a range, and a hundredth of a main lobe. */
+/** Until learnt, wander is a fifth of the nominal scatter of a range. */
 const RANGE_WANDER_M = 0.03;
-const SCAN_WANDER = 0.01;
 /** How far learning can move a variance from its nominal value. That of a scan follows from its noise. */
 const LEAST_SCALE: Record<WanderKind, number> = { range: 1 / 25, scan: 1 / 2, reported: 1 / 25 };
 const MOST_SCALE = 1e4;
@@ -20,18 +21,10 @@ const PRIOR_SAMPLES = 10;
 const MEMORY_SAMPLES = 200;
 /** An outlier counts as this many variances, so that up to a quarter cannot run the variance away. */
 const OUTLIER_VARIANCES = 4;
-/** Noise alone passes this in one beam of seven million. */
-export const CERTAIN_SNR_DB = 12;
 
-/** A faint peak may be noise, unless the user has answered along it. */
-export function hasFirmAngle({ aoaRad, snrDb = Infinity, rangeM }: Observation): boolean {
-  return aoaRad !== undefined && (snrDb >= CERTAIN_SNR_DB || rangeM !== undefined);
-}
-
-/** The angle from one beam of a lens to the next, which grows away from boresight. */
-export function beamStepRad({ array, aoaOffsetRad }: Station, aoaRad: number): number {
-  const step = 2 / (array?.beams ?? 2);
-  return step / Math.max(Math.sqrt(step), Math.cos(aoaRad + aoaOffsetRad));
+/** A low peak may be noise, unless the user has answered along it. */
+export function hasFirmAngle({ aoaRad, mayBeNoise, rangeM }: Observation): boolean {
+  return aoaRad !== undefined && (!mayBeNoise || rangeM !== undefined);
 }
 
 export class Sensors {
@@ -41,13 +34,19 @@ export class Sensors {
     { samples: number; scale: number; residual: number }
   >();
 
-  constructor({ stations }: Layout) {
+  constructor(layout: Layout) {
+    const errors = errorsPerStation(layout);
     this.byStation = new Map(
-      stations.map((station, i) => {
-        const first = ERRORS_PER_STATION * i;
+      layout.stations.map((station, i) => {
+        const sensor = (kind: Sensor['kind']): Sensor => ({
+          kind,
+          station,
+          first: errors * i,
+          errors,
+        });
         return [
           station.id,
-          { angle: { kind: 'angle', station, first }, range: { kind: 'range', station, first } },
+          { angle: sensor('angle'), elevation: sensor('elevation'), range: sensor('range') },
         ];
       }),
     );
@@ -57,9 +56,18 @@ export class Sensors {
     return this.byStation.get(id) as Record<Sensor['kind'], Sensor>;
   }
 
-  /** Its firm angle and its range, as far as it has them. */
+  /** Its firm angles and its range, as far as it has them. */
   measurements(observation: Observation, dimmed: boolean): Measurement[] {
-    const { station, timeS, aoaRad, aoaSigmaRad, lobeBeams, rangeM, driftSigmaM = 0 } = observation;
+    const {
+      station,
+      timeS,
+      aoaRad,
+      aoaSigmaRad,
+      elevationRad,
+      lobe,
+      rangeM,
+      driftSigmaM = 0,
+    } = observation;
     const sensors = this.byStation.get(station);
     const measurements: Measurement[] = [];
     if (!sensors) return measurements;
@@ -83,16 +91,30 @@ export class Sensors {
       });
     };
 
-    if (aoaRad !== undefined && hasFirmAngle(observation)) {
-      if (aoaSigmaRad === undefined) {
-        add(sensors.angle, aoaRad, REPORTED_SIGMA_RAD ** 2, 'reported', REPORTED_SIGMA_RAD);
-      } else {
-        const unitRad = lobeBeams
-          ? SCAN_WANDER * lobeBeams * beamStepRad(sensors.angle.station, aoaRad)
-          : aoaSigmaRad / 2;
-        add(sensors.angle, aoaRad, aoaSigmaRad ** 2, 'scan', unitRad);
-      }
-    }
+    const addAngle = (
+      sensor: Sensor,
+      angleRad: number,
+      sigmaRad?: number,
+      width?: number,
+    ): void => {
+      if (sigmaRad === undefined)
+        add(sensor, angleRad, REPORTED_SIGMA_RAD ** 2, 'reported', REPORTED_SIGMA_RAD);
+      else
+        add(
+          sensor,
+          angleRad,
+          sigmaRad ** 2,
+          'scan',
+          width
+            ? codebookOf(sensor.station as Listener).unevenness * spanRad(width, angleRad)
+            : sigmaRad / 2,
+        );
+    };
+
+    const isFirm = hasFirmAngle(observation);
+    if (aoaRad !== undefined && isFirm) addAngle(sensors.angle, aoaRad, aoaSigmaRad, lobe?.across);
+    if (elevationRad !== undefined && (isFirm || aoaRad === undefined))
+      addAngle(sensors.elevation, elevationRad, observation.elevationSigmaRad, lobe?.up);
     if (rangeM !== undefined)
       add(sensors.range, rangeM, RANGE_SIGMA_M ** 2 + driftSigmaM ** 2, 'range', RANGE_WANDER_M);
     return measurements;

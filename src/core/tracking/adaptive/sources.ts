@@ -68,8 +68,16 @@ export class Sources {
       this.all.get(this.sensors.of(sensor.station).range)?.latest.value ?? USUAL_RANGE_M;
     const perMetre = sensor.kind === 'range' ? 1 : 1 / Math.max(1, rangeM);
     const moved = UNKNOWN_SPEED_M_S * (timeS - measurement.timeS) * perMetre;
-    const gradient = { x: perMetre * Math.SQRT1_2, y: perMetre * Math.SQRT1_2 };
-    const pose = poseVariance(this.survey.poses.errors, sensor, { value, gradient, own: 1 });
+    const gradient = { x: perMetre * Math.SQRT1_2, y: perMetre * Math.SQRT1_2, z: 0 };
+    const isElevation = sensor.kind === 'elevation';
+    const pose = poseVariance(this.survey.poses.errors, sensor, {
+      value,
+      gradient,
+      own: Number(!isElevation),
+      byGain: sensor.kind === 'angle' ? value : 0,
+      byHeight: 0,
+      byTilt: Number(isElevation),
+    });
     return {
       sensor,
       value,

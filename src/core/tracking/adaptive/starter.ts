@@ -1,9 +1,10 @@
 /** Decides where a track begins: when there is none, and when the filter has left the user for good. */
+import type { User } from '../../layout.js';
 import { maxBy } from '../../maths/collections.js';
 import { distance, type Vec2 } from '../../maths/geometry.js';
 import { firstFix, type Fix, type Predictor } from './fix.js';
+import { sensorsToCheck } from './model.js';
 import type { MeasuredClue, Source, Sources } from './sources.js';
-import { MIN_SENSORS } from './survey/snapshot.js';
 
 /** Measurements count as of one moment within this time, and a sensor's refusal counts once it has lasted as long. */
 const RECENT_S = 0.25;
@@ -24,6 +25,7 @@ export class Starter {
   private unplacedS?: number;
 
   constructor(
+    private readonly user: User,
     private readonly sources: Sources,
     private readonly predictor: Predictor,
     private readonly coastS: number,
@@ -40,19 +42,21 @@ export class Starter {
 
   first(timeS: number): Fix<MeasuredClue> | undefined {
     const clues = this.recent(timeS).map(({ latest }) => this.sources.clue(latest, timeS));
-    const fix = firstFix(this.predictor, clues);
+    const fix = firstFix(this.predictor, this.user, clues);
     this.unplacedS = clues.length > 0 ? (this.unplacedS ?? timeS) : undefined;
     if (fix ?? timeS - (this.unplacedS ?? timeS) < DISAGREEMENT_S) return fix;
 
     // Any part that agrees with itself gives a track, and against that the survey can name the rest.
     const parts = [
-      ...['angle', 'range'].map((kind) => clues.filter(({ sensor }) => sensor.kind === kind)),
+      ...[false, true].map((ranges) =>
+        clues.filter(({ sensor }) => (sensor.kind === 'range') === ranges),
+      ),
       ...clues.map(({ sensor: { station } }) =>
         clues.filter(({ sensor }) => sensor.station === station),
       ),
     ];
     return maxBy(
-      parts.flatMap((part) => firstFix(this.predictor, part) ?? []),
+      parts.flatMap((part) => firstFix(this.predictor, this.user, part) ?? []),
       ({ used }) => used.length,
     );
   }
@@ -73,6 +77,7 @@ export class Starter {
 
     const fix = firstFix(
       this.predictor,
+      this.user,
       recent.map(({ latest }) => this.sources.clue(latest, timeS)),
     );
     if (!fix) return undefined;
@@ -84,7 +89,7 @@ export class Starter {
     if (fix.used.length <= recent.length - refusing + against.length) return undefined;
     const walkS = distance(fix.position, this.held.position) / FASTEST_M_S;
     const wins = isHeld
-      ? fix.used.length >= MIN_SENSORS
+      ? fix.used.length >= sensorsToCheck(this.user)
       : unheldS >= Math.min(walkS, LONGEST_WAIT_S);
     return wins ? fix : undefined;
   }

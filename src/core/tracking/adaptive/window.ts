@@ -1,111 +1,99 @@
 /** One station's search: windows sized by the uncertainty, widened in steps. */
 import { codebookOf } from '../../beams/codebook.js';
-import { floorOf, isSweep } from '../../beams/floor.js';
-import { allBeams, beamWindow, fractionalBeam, wrapBeam } from '../../beams/lens.js';
-import { strongest, type Peak, type Scan } from '../../beams/scan.js';
-import type { Listener } from '../../layout.js';
+import { sineSigma, spanRad, type Region } from '../../beams/direction.js';
+import { allBeams } from '../../beams/lens.js';
+import type { Heard } from '../../beams/reception.js';
+import type { Scan } from '../../beams/scan.js';
+import { isPlanar, type Listener } from '../../layout.js';
 import { inView, wrapAngle } from '../../maths/geometry.js';
 import type { Search } from '../tracker.js';
-import type { Lock } from './lock.js';
-import { CERTAIN_SNR_DB } from './sensors.js';
-import type { Bearing } from './track.js';
-
-/** Where a station expects the user, in beams. */
-export interface Expectation {
-  readonly centre: number;
-  readonly sigma: number;
-}
+import { regionOf, type Bearing } from './bearing.js';
+import { Lock } from './lock.js';
 
 /** How far a search goes when it hears nothing. */
 export type Persistence = 'glance' | 'widen' | 'sweep';
 
-/** The two beams that the user is between, and one more on each side. */
-export const MIN_WIDTH = 4;
-const MAX_GLANCE = 14;
-const GROWTH = 1.7;
-/** A main lobe is whole once a beam on each side of its peak is this far down. */
-const LOBE_EDGE_DB = 4.5;
+/** A glance reaches at most this many lobes to each side, along a line of beams and across a plane of them. */
+const GLANCE_LOBES = { line: 6.5, plane: 0.5 };
 
 /** Undefined where the user is clearly behind the array. */
-export function expectationOf(
-  { array, aoaOffsetRad }: Listener,
-  { aoaRad, sigmaRad }: Bearing,
-): Expectation | undefined {
-  const angleRad = wrapAngle(aoaRad + aoaOffsetRad);
-  if (!inView(Math.max(0, Math.abs(angleRad) - 2 * sigmaRad))) return undefined;
-  const slope = (array.beams / 2) * (Math.abs(Math.cos(angleRad)) + sigmaRad / 2);
-  return { centre: fractionalBeam(array.beams, angleRad), sigma: slope * sigmaRad };
+export function expectationOf({ aoaOffsetRad }: Listener, bearing: Bearing): Region | undefined {
+  const region = regionOf(bearing);
+  return inView(
+    Math.max(0, Math.abs(wrapAngle(region.aoaRad + aoaOffsetRad)) - 2 * region.sigmaRad),
+  )
+    ? region
+    : undefined;
 }
 
-/** It is cheaper to start narrow and stop on success than to cover the tails every time. */
-export function firstWidth({ sigma }: Expectation, lobeBeams = 1): number {
-  return Math.max(MIN_WIDTH, Math.round(2 * sigma + lobeBeams + 1));
+/** How uncertain a region is, in main lobes. */
+export function doubtOf({ station, lobe }: Lock, { aoaRad, sigmaRad }: Region): number {
+  return (
+    sineSigma(sigmaRad, aoaRad + station.aoaOffsetRad) /
+    Math.min(lobe.across, codebookOf(station).lobe.across)
+  );
 }
 
-/** With no expectations, or with beams in no order of angle, it is a sweep. */
+/** The first window of each region. */
+export function glanceAt(
+  { station, lobe }: Pick<Lock, 'station' | 'lobe'>,
+  regions: readonly Region[],
+  isBrief = true,
+): number[] {
+  const codebook = codebookOf(station);
+  const lobes = isBrief ? GLANCE_LOBES[isPlanar(station.array) ? 'plane' : 'line'] : Infinity;
+  const beams = new Set<number>();
+  for (const { aoaRad, sigmaRad, elevationRad, elevationSigmaRad = 0 } of regions) {
+    const region = {
+      aoaRad,
+      elevationRad,
+      sigmaRad: Math.min(sigmaRad, lobes * spanRad(codebook.lobe.across, aoaRad)),
+      elevationSigmaRad: Math.min(
+        elevationSigmaRad,
+        lobes * spanRad(codebook.lobe.up, elevationRad),
+      ),
+    };
+    const [first = []] = codebook.windows(region, lobe);
+    for (const beam of first) beams.add(beam);
+  }
+  return [...beams];
+}
+
+/** With no expectations, it is a sweep. */
 export function searchOf(
   lock: Lock,
-  expectations: readonly Expectation[],
+  expectations: readonly Region[],
   persistence: Persistence,
-  detectSnrDb: number,
 ): Search {
-  const { station, leastDbm, lobeBeams } = lock;
-  const count = station.array.beams;
-  const snrOf = (heard: Scan, peak: Peak): number =>
-    peak.energyDbm - floorOf(station, heard, lock.floorDbm);
-  function found(heard: Scan): boolean {
-    const peak = strongest(heard);
-    return (
-      peak !== undefined &&
-      snrOf(heard, peak) >= detectSnrDb &&
-      (peak.energyDbm >= leastDbm || isSweep(station, heard.size))
-    );
-  }
+  const { station, reception, lobe } = lock;
+  const codebook = codebookOf(station);
+  const find = (scan: Scan): Heard | undefined => {
+    const heard = reception.hear(scan);
+    if (!heard || heard.signal === 'none') return undefined;
+    return lock.isFaded({
+      energyDbm: scan.get(heard.peak.beam),
+      snrDb: heard.snrDb,
+      beamsHeard: scan.size,
+    })
+      ? undefined
+      : heard;
+  };
+  const along = (scan: Scan): number | undefined => find(scan)?.peak.beam;
   const [first] = expectations;
-  if (!first || !codebookOf(station).ordered)
-    return { station: station.id, beams: allBeams(count), found };
+  if (!first) return { station: station.id, beams: allBeams(station.array.beams), along };
 
-  const windowOf = ({ centre }: Expectation, width: number): number[] =>
-    beamWindow(count, width % 2 ? Math.round(centre) : Math.ceil(centre), width);
-  const most = persistence === 'glance' ? Math.ceil(lobeBeams) + MAX_GLANCE : count;
-  const beams = expectations.reduce<number[]>(
-    (all, each) => [
-      ...new Set([...all, ...windowOf(each, Math.min(most, firstWidth(each, lobeBeams)))]),
-    ],
-    [],
-  );
-  const widest = persistence === 'glance' ? 0 : Math.min(count, 10 * first.sigma + lobeBeams + 15);
-
-  function widen(heard: Scan): number[] {
-    const peak = strongest(heard);
-    const snrDb = peak ? snrOf(heard, peak) : -Infinity;
-    if (peak && found(heard)) {
-      const missing = restOfLobe(count, heard, peak);
-      if (missing.length > 0) return missing;
-      if (snrDb >= CERTAIN_SNR_DB || beams.includes(peak.beam)) return [];
+  const beams = glanceAt(lock, expectations, persistence === 'glance');
+  function widen(scan: Scan): number[] {
+    const heard = find(scan);
+    if (heard) {
+      const lacking = codebook.lacking(heard, lobe);
+      if (lacking.length > 0) return lacking;
+      if (heard.signal === 'certain' || beams.includes(heard.peak.beam)) return [];
     }
-    for (let width = firstWidth(first as Expectation, lobeBeams); width < widest;) {
-      width = Math.ceil(Math.min(widest, Math.max(width + MIN_WIDTH, width * GROWTH)));
-      const wider = windowOf(first as Expectation, width);
-      if (wider.some((beam) => !heard.has(beam))) return wider;
-    }
-    return persistence === 'sweep' ? allBeams(count) : [];
+    if (persistence === 'glance') return [];
+    for (const wider of codebook.windows(first!, lobe))
+      if (wider.some((beam) => !scan.has(beam))) return wider;
+    return persistence === 'sweep' ? allBeams(station.array.beams) : [];
   }
-  return { station: station.id, beams, widen, found };
-}
-
-/** The next beams on each side where the lobe has not been seen to fall. They climb a slope, too. */
-function restOfLobe(count: number, heard: Scan, peak: Peak): number[] {
-  const missing: number[] = [];
-  for (const side of [-1, 1]) {
-    for (let offset = 1; offset < count / 2; offset++) {
-      const dbm = heard.get(wrapBeam(count, peak.beam + side * offset));
-      if (dbm === undefined) {
-        for (let more = 0; more < Math.ceil(offset / 2); more++)
-          missing.push(wrapBeam(count, peak.beam + side * (offset + more)));
-      }
-      if (dbm === undefined || dbm <= peak.energyDbm - LOBE_EDGE_DB) break;
-    }
-  }
-  return [...new Set(missing)];
+  return { station: station.id, beams: beams.length > 0 ? beams : widen(new Map()), widen, along };
 }

@@ -1,7 +1,15 @@
 /** The steps of Stratidakis, Boulogeorgos and Alexiou that its three trackers share. */
 import { codebookOf } from '../../beams/codebook.js';
-import { allBeams, beamWindow } from '../../beams/lens.js';
-import { heightGapM, listens, type Layout, type Station, type User } from '../../layout.js';
+import { sinesOf, type Direction } from '../../beams/direction.js';
+import { allBeams } from '../../beams/lens.js';
+import {
+  heightGapM,
+  isPlanar,
+  listens,
+  type Layout,
+  type Station,
+  type User,
+} from '../../layout.js';
 import { advance, difference, groundRange, locate, type Vec2 } from '../../maths/geometry.js';
 import type { Observation } from '../../observations/observation.js';
 import type { Search } from '../tracker.js';
@@ -35,11 +43,9 @@ export function planSupports(
     const aoaRad = predictedAoa(station);
     if (aoaRad === undefined || !codebook.ordered)
       return [{ station: station.id, beams: allBeams(beams) }];
-    const centre = codebook.beamTowards(aoaRad);
+    const centre = codebook.beamTowards({ aoaRad });
     if (centre === undefined) return [];
-    return [
-      { station: station.id, beams: beamWindow(beams, centre, layout.tracking.support_beams) },
-    ];
+    return [{ station: station.id, beams: codebook.around(centre, layout.tracking.support_beams) }];
   });
 }
 
@@ -59,11 +65,26 @@ export function stationFixes(
 ): StationFix[] {
   return layout.stations.flatMap((station) => {
     const own = observations.filter((observation) => observation.station === station.id);
-    const { aoaRad, energyDbm } = own.findLast((each) => each.aoaRad !== undefined) ?? {};
+    const { aoaRad, elevationRad, energyDbm } =
+      own.findLast((each) => each.aoaRad !== undefined) ?? {};
     const { rangeM } = own.findLast((each) => each.rangeM !== undefined) ?? {};
     if (aoaRad === undefined) return [];
     if (rangeM === undefined) return [{ station, aoaRad, energyDbm }];
-    const position = locate(station, aoaRad, groundRange(rangeM, heightGapM(station, user)));
+    const position = isPlanar(station.array)
+      ? locateInSpace(station, { aoaRad, elevationRad }, rangeM)
+      : locate(station, aoaRad, groundRange(rangeM, heightGapM(station, user)));
     return [{ station, aoaRad, energyDbm, position }];
   });
+}
+
+/** The paper has no planar arrays. Their two angles and the range give the place on the ground by themselves. */
+function locateInSpace(station: Station, direction: Direction, rangeM: number): Vec2 {
+  const { across, up } = sinesOf(direction, station.aoaOffsetRad);
+  const ahead = Math.sqrt(Math.max(0, 1 - across ** 2 - up ** 2));
+  const forward = ahead * Math.cos(station.tiltRad) - up * Math.sin(station.tiltRad);
+  return locate(
+    station,
+    Math.atan2(across, forward) - station.aoaOffsetRad,
+    rangeM * Math.hypot(forward, across),
+  );
 }

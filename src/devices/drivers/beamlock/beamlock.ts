@@ -51,9 +51,8 @@ export const beamlockDriver: Driver = {
       switchMap((hello) => {
         const problems = identityProblems(device, hello);
         if (problems.length > 0) throw new BeamlockError('WRONG_DEVICE', problems.join('; '));
-        const maxListen = Math.min(MAX_LISTEN_BEAMS, Number(hello.max_listen));
         return merge(heartbeat(link, queue), reboots(link)).pipe(
-          startWith(controls(device, queue, maxListen)),
+          startWith(controls(device, queue, hello)),
         );
       }),
     );
@@ -111,7 +110,13 @@ function reboots(link: Link): Observable<never> {
   );
 }
 
-function controls({ roles }: Device, queue: RequestQueue, maxListen: number): Controls {
+function controls(
+  { roles }: Device,
+  queue: RequestQueue,
+  hello: Readonly<Record<string, string>>,
+): Controls {
+  const maxListen = Math.min(MAX_LISTEN_BEAMS, Number(hello.max_listen));
+  const withHeight = hello.height === '1' || undefined;
   return {
     listen({ id }, beams, chains) {
       const parts = batches(beams, maxListen).map((batch) =>
@@ -120,14 +125,19 @@ function controls({ roles }: Device, queue: RequestQueue, maxListen: number): Co
       // Nearly every request is one batch, and a `concat` round it would be garbage in each slot.
       return parts[0] && !parts[1] ? parts[0] : concat(...parts);
     },
-    steer: ({ chain }, { beam, angleRad }) =>
+    steer: ({ chain }, { beam, angleRad, elevationRad }) =>
       queue.ask(
         beam === undefined
-          ? { word: 'STEER', chain, angleDeg: degrees(angleRad) }
+          ? {
+              word: 'STEER',
+              chain,
+              angleDeg: degrees(angleRad),
+              elevationDeg: elevationRad && degrees(elevationRad),
+            }
           : { word: 'STEER', chain, beam },
       ),
     range: ({ id, chain }) => queue.ask({ word: 'RANGE', ue: id, chain }),
-    locate: ({ id }) => queue.ask({ word: 'WHERE', ue: id }),
+    locate: ({ id }) => queue.ask({ word: 'WHERE', ue: id, withHeight }),
     park: () => (roles.includes('array') ? queue.ask({ word: 'PARK' }) : EMPTY),
   };
 }

@@ -54,8 +54,13 @@ function meaning({ station, users }: Device, request: Request, reply: Reply): Re
       if (reply.word !== 'OK' || !user || !station?.array) return undefined;
       const pointing =
         'beam' in request
-          ? pointingAtBeam(station.array.beams, request.beam)
-          : { angleRad: radians(request.angleDeg) };
+          ? pointingAtBeam(station.array, request.beam)
+          : {
+              angleRad: radians(request.angleDeg),
+              ...(request.elevationDeg !== undefined && {
+                elevationRad: radians(request.elevationDeg),
+              }),
+            };
       return { kind: 'steered', ue: user.id, pointing };
     }
     case 'RANGE':
@@ -65,7 +70,8 @@ function meaning({ station, users }: Device, request: Request, reply: Reply): Re
         : undefined;
     case 'WHERE':
       if (reply.word === 'NONE') return { kind: 'truth', ue: request.ue, truth: {} };
-      if (reply.word !== 'AT') return undefined;
+      if (!('position' in reply) || reply.word !== (request.withHeight ? 'XYZ' : 'AT'))
+        return undefined;
       return {
         kind: 'truth',
         ue: request.ue,

@@ -1,3 +1,4 @@
+import { isPlanar } from '../../../core/layout.js';
 import type { Device } from '../../../site/devices.js';
 import { PROTOCOL_VERSION } from '../../protocol/frame.js';
 
@@ -38,6 +39,15 @@ export function identityProblems(
   const { array, radio } = device.station ?? {};
   if (array && device.roles.includes('array')) {
     expect('beams', (value) => Number(value) === array.beams, `the site has beams: ${array.beams}`);
+    // A released device may be planar without saying so, and a codebook may have any rows.
+    if (hello.rows !== undefined && !array.directions)
+      expect('rows', (value) => Number(value) === array.rows, `the site has rows: ${array.rows}`);
+    if (isPlanar(array) && array.steering === 'continuous')
+      expect(
+        'elevation',
+        (value) => value === '1',
+        'steering a planar array by angle needs elevation=1 (or set steering: switched)',
+      );
     expect(
       'chains',
       (value) => Number(value) >= array.chains,

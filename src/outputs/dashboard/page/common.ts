@@ -1,6 +1,7 @@
 /** What the parts of the page share. */
 
 export const INK = '#e8edf2';
+export const TRUTH = '#5ee08a';
 export const DIM = '#9fb0c0';
 export const GRID = '#263240';
 /** Okabe and Ito's colours, which stay apart for colour-blind eyes. */

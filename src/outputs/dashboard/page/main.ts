@@ -25,16 +25,21 @@ function build({ run, tracker, mode, site, users, replay }: State): NonNullable<
   document
     .querySelectorAll<HTMLElement>('[data-modes]')
     .forEach((part) => (part.hidden = !part.dataset.modes?.includes(mode)));
-  return [...cards, makePlots(byId('plots'), site.stations.length)];
+  return [...cards, makePlots(byId('plots'), site)];
 }
 
 function showReadouts({ time_s, users, figures, recording, influx }: State, user: number): void {
-  const { position_m, error_m } = users[user] ?? {};
+  const { position_m, z_m, error_m } = users[user] ?? {};
   const readouts: [string, string, boolean?][] = [
     ['Time', quantity(time_s, 2, 's')],
     [
       'Position',
-      position_m ? `${position_m.map((value) => value.toFixed(2)).join(', ')} m` : 'lost',
+      position_m
+        ? `${[...position_m, z_m ?? []]
+            .flat()
+            .map((value) => value.toFixed(2))
+            .join(', ')} m`
+        : 'lost',
       !position_m,
     ],
     ['Error', quantity(error_m && 100 * error_m, 1, 'cm')],

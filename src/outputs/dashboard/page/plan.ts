@@ -1,5 +1,5 @@
 /** The floor plan, to scale. */
-import { colourOf, DIM, GRID, INK } from './common.js';
+import { colourOf, DIM, GRID, INK, TRUTH } from './common.js';
 import type { Pair, State, UserState } from './state.js';
 
 const MARGIN_PX = 56;
@@ -111,7 +111,7 @@ class Plan {
 
   user({ ue, position_m, true_position_m, ellipse }: UserState, track: readonly Pair[]): void {
     this.line(track, INK, 1.5);
-    if (true_position_m) this.oval(true_position_m, 11, 11, 0, '#5ee08a');
+    if (true_position_m) this.oval(true_position_m, 11, 11, 0, TRUTH);
     if (!position_m) return;
     if (ellipse)
       this.oval(

@@ -8,6 +8,7 @@ export interface StationState {
   pilots: number;
   pointing_deg?: number;
   aoa_deg?: number;
+  elevation_deg?: number;
   range_m?: number;
   fix_m?: Pair;
   snr_db?: number;
@@ -19,9 +20,12 @@ export interface UserState {
   ue: string;
   serving?: string;
   position_m?: Pair;
+  /** Where the height is tracked. */
+  z_m?: number;
   /** One sigma; the major axis's angle is anticlockwise from +x. */
   ellipse?: { major_m: number; minor_m: number; angle_deg: number };
   true_position_m?: Pair;
+  true_z_m?: number;
   error_m?: number;
   stations: StationState[];
 }
@@ -31,6 +35,8 @@ export interface SiteStation {
   position_m: Pair;
   orientation_deg: number;
   beams?: number;
+  /** Of a planar lens. */
+  rows?: number;
   noise_floor_dbm?: number;
 }
 
@@ -55,7 +61,7 @@ export interface State extends SlotState {
   tracker: string;
   mode: 'devices' | 'mocks' | 'replay';
   paused: boolean;
-  site: { stations: SiteStation[]; obstacles_m: Pair[][] };
+  site: { stations: SiteStation[]; obstacles_m: Pair[][]; tracks_height: boolean };
   figures: {
     aligned_pct?: number;
     strongest_pct?: number;

@@ -9,23 +9,31 @@
  */
 import { addInformation, fromInformation } from '../../../maths/cholesky.js';
 import { applyMap, Gaussian } from '../../../maths/gaussian.js';
-import { dot, radians } from '../../../maths/geometry.js';
+import { radians } from '../../../maths/geometry.js';
+import { dot3, inverse3, plusOuter3, times3 } from '../../../maths/space.js';
 import { CAUCHY_SIGMAS } from '../../../maths/statistics.js';
-import { inverse, plusOuter, scaledIdentity, times } from '../../../maths/symmetric.js';
 import { MAX_SIGMA_M } from '../fix.js';
-import { errorRow, ERRORS_PER_STATION, WANDER_S, type Sensor, type WanderKind } from '../model.js';
+import {
+  errorRow,
+  GAIN,
+  sensorsToCheck,
+  vagueInformation,
+  WANDER_S,
+  type Sensor,
+  type WanderKind,
+} from '../model.js';
 import type { Poses } from '../pose-doubt.js';
 import { judge, type Judged } from './judge.js';
-import { MIN_SENSORS, type Snapshot } from './snapshot.js';
+import type { Snapshot } from './snapshot.js';
 import { WanderFit } from './wander-fit.js';
 
 /** Stands in for a sigma of 0. */
 const EXACT = 1e-9;
 /**
- * Errors of δx, δy, δθ and δr so slight that real antennas and rooms mimic them. Fitting such errors makes
+ * Errors, in the order of model.ts, so slight that real antennas and rooms mimic them. Fitting such errors makes
  * things worse where the geometry is weak, so the site stands until larger ones are e⁵ times as likely.
  */
-const SLIGHT = [0.03, 0.03, radians(0.2), 0.05];
+const SLIGHT = [0.03, 0.03, radians(0.2), 0.05, 0.02, 0.03, radians(0.2)];
 const DECISIVE = 5;
 /** Or until one error is twice that size, and this many sigmas. */
 const PLAIN_SIGMAS = 4;
@@ -33,6 +41,7 @@ const PLAIN_SIGMAS = 4;
 export interface Prior {
   readonly mean: Float64Array;
   readonly sigma: Float64Array;
+  readonly perStation: number;
 }
 
 export interface Adjustment extends Poses {
@@ -42,15 +51,23 @@ export interface Adjustment extends Poses {
   readonly wanderScales: Readonly<Record<WanderKind, number>>;
 }
 
-export function unadjusted({ mean, sigma }: Prior): Adjustment {
+export function unadjusted(prior: Prior): Adjustment {
+  const { mean, sigma } = withTrueGains(prior);
   const errors = new Gaussian(mean.length);
   errors.mean.set(mean);
   sigma.forEach((each, i) => errors.add(i, i, each ** 2));
   return {
     errors,
-    wanderScales: { range: 1, scan: 1, reported: 1 },
     expected: errors,
     fitted: errors,
+    wanderScales: { range: 1, scan: 1, reported: 1 },
+  };
+}
+
+function withTrueGains(prior: Prior): Prior {
+  return {
+    ...prior,
+    sigma: prior.sigma.map((sigma, i) => (i % prior.perStation === GAIN ? 0 : sigma)),
   };
 }
 
@@ -68,7 +85,7 @@ export function* adjust(
   const wanders = new WanderFit(last.wanderScales);
   for (const snapshot of snapshots) {
     const judged = judge(snapshot, last, trusts).filter(({ weight }) => weight > 0);
-    if (judged.length < MIN_SENSORS) continue;
+    if (judged.length < sensorsToCheck(snapshot.user)) continue;
     for (const each of judged) wanders.add(each);
 
     accumulate(information, vector, judged, snapshot, last);
@@ -76,10 +93,16 @@ export function* adjust(
   }
   const wanderScales = wanders.scales();
 
-  const { gaussian: fitted, logMass } = yield* posterior(information, vector, prior);
-  const sigma = prior.sigma.map((stated, i) => Math.min(stated, SLIGHT[i % ERRORS_PER_STATION]!));
-  const slight = yield* posterior(information, vector, { mean: prior.mean, sigma });
-  if (logMass - slight.logMass > DECISIVE || anyStandsOut(prior.mean, fitted))
+  // Each simpler account stands until the next is far likelier: the site as stated, other poses, other gains too.
+  const { gaussian: free, logMass: withGains } = yield* posterior(information, vector, prior);
+  const ofPoses = withTrueGains(prior);
+  const { gaussian: fitted, logMass } = yield* posterior(information, vector, ofPoses);
+  if (withGains - logMass > DECISIVE && standingOut(prior, free).includes(GAIN))
+    return { errors: free, expected: free, fitted: free, wanderScales };
+
+  const sigma = ofPoses.sigma.map((stated, i) => Math.min(stated, SLIGHT[i % prior.perStation]!));
+  const slight = yield* posterior(information, vector, { ...prior, sigma });
+  if (logMass - slight.logMass > DECISIVE || standingOut(prior, fitted).length > 0)
     return { errors: fitted, expected: fitted, fitted, wanderScales };
 
   // No error at all has a logMass of 0.
@@ -87,12 +110,12 @@ export function* adjust(
   return { errors: about(prior.mean, fitted), expected, fitted, wanderScales };
 }
 
-function anyStandsOut(stated: Float64Array, fit: Gaussian): boolean {
-  return fit.mean.some(
-    (value, i) =>
-      Math.abs(value - stated[i]!) >
-      Math.max(2 * SLIGHT[i % ERRORS_PER_STATION]!, PLAIN_SIGMAS * Math.sqrt(fit.at(i, i))),
-  );
+/** The kinds of error that are plain in a fit. */
+function standingOut({ mean, perStation }: Prior, fit: Gaussian): number[] {
+  const isPlain = (i: number): boolean =>
+    Math.abs(fit.mean[i]! - mean[i]!) >
+    Math.max(2 * SLIGHT[i % perStation]!, PLAIN_SIGMAS * Math.sqrt(fit.at(i, i)));
+  return [...mean.keys()].filter(isPlain).map((i) => i % perStation);
 }
 
 /** Where the site stands as stated, what a fit would have changed is part of the doubt about it. */
@@ -130,7 +153,7 @@ function accumulate(
   information: Float64Array,
   vector: Float64Array,
   judged: readonly Judged[],
-  { spanS }: Snapshot,
+  { spanS, user }: Snapshot,
   { fitted: errors, wanderScales }: Adjustment,
 ): void {
   // Wander lasts for several snapshots, which together tell no more than one.
@@ -149,17 +172,17 @@ function accumulate(
       value: residual + applyMap(row, errors.mean),
     };
   });
-  const covariance = inverse(
+  const covariance = inverse3(
     parts.reduce(
-      (total, { gradient, w }) => plusOuter(total, gradient, w),
-      scaledIdentity(MAX_SIGMA_M ** -2),
+      (total, { gradient, w }) => plusOuter3(total, gradient, w),
+      vagueInformation(user, MAX_SIGMA_M),
     ),
   );
 
   for (const a of parts) {
-    const towards = times(covariance, a.gradient);
+    const towards = times3(covariance, a.gradient);
     for (const b of parts) {
-      const w = (a === b ? a.w : 0) - a.w * b.w * dot(towards, b.gradient);
+      const w = (a === b ? a.w : 0) - a.w * b.w * dot3(towards, b.gradient);
       addInformation(information, vector, a.row, b.row, w, b.value);
     }
   }

@@ -1,15 +1,15 @@
 /** The survey in figures, and in words for whoever set the room up. */
-import type { Layout, Station } from '../../../layout.js';
+import { listens, type Layout, type Station } from '../../../layout.js';
 import { degrees, radians } from '../../../maths/geometry.js';
 import type { Finding, Learnt, SurveyedStation, SurveyResult } from '../../tracker.js';
-import { DELAY, DX, DY, ERRORS_PER_STATION, TURN, type Sensor, type WanderKind } from '../model.js';
+import { DELAY, DX, DY, DZ, GAIN, TILT, TURN, type Sensor, type WanderKind } from '../model.js';
 import type { Adjustment, Prior } from './adjust.js';
 import type { Knock } from './knock.js';
 import type { Watch } from './watch.js';
 
 /** An error is told once it is this many standard deviations, and large enough to matter. */
 const SIGMAS = 3;
-const MATTERS = { turnRad: radians(0.5), rangeM: 0.1, positionM: 0.1 };
+const MATTERS = { turnRad: radians(0.5), rangeM: 0.1, positionM: 0.1, gain: 0.04 };
 /** Until then, the figures rest on too short a walk to be put into words. */
 const MIN_SNAPSHOTS = 10;
 /** The measurements have told something of an error once its variance is down to this share of the prior's. */
@@ -24,6 +24,13 @@ const DISCORD: Finding = {
   key: 'all',
   message:
     "the stations disagree beyond what their poses explain, and no one of them stands out; compare observations.csv with the site's positions, heights, beams and ticks",
+};
+
+const MIRRORED: Finding = {
+  kind: 'fault',
+  key: 'mirrored',
+  message:
+    'the stations agree only if all their angles are mirrored, so the positions are wrong; angles count clockwise from boresight, so reverse the order of the beams, array.codebook or the sign of the angles',
 };
 
 /** An error of this many stated sigmas is not what the site describes. */
@@ -42,49 +49,53 @@ interface SurveyState {
   readonly watches: ReadonlyMap<Sensor, Watch>;
   /** Each one's last. */
   readonly knocks: ReadonlyMap<Station, Knock>;
+  readonly wideLobes: ReadonlyMap<Station, number>;
   readonly snapshots: number;
   /** Whether most sensors keep disagreeing, however often the survey begins again. */
   readonly isDiscordant: boolean;
+  readonly isMirrored: boolean;
 }
 
 export function describeSurvey(state: SurveyState): SurveyResult {
-  const { layout, adjustment, watches, knocks } = state;
-  const faults = [...watches].flatMap(([sensor, watch]) => {
-    const message = faultOf(sensor, watch);
-    return message
-      ? [
-          {
-            sensor,
-            key: `${sensor.station.id} ${sensor.kind} ${watch.wrongGain ? 'gain' : ''}`,
-            station: sensor.station.id,
-            message,
-          },
-        ]
-      : [];
+  const { layout, adjustment, watches, knocks, wideLobes } = state;
+  if (state.isMirrored) return { stations: new Map(), findings: [MIRRORED] };
+  const lobes = [...wideLobes].map(([{ id }, beams]): Finding => ({
+    kind: 'fault',
+    sensor: 'angle',
+    key: `${id} lobe`,
+    station: id,
+    message: `the main lobe of ${id} spans ${beams.toFixed(0)} beams, where a lens's spans one or two, so its angles and the positions are in doubt; state where its beams point with array.codebook, or calibrate its pattern`,
+  }));
+  const faults = [...watches].flatMap(([sensor, watch]): Finding[] => {
+    const { kind, station } = sensor;
+    const message = kind !== 'range' && wideLobes.has(station) ? undefined : faultOf(sensor, watch);
+    const key = `${station.id} ${kind} ${watch.wrongGain ? 'gain' : ''}`;
+    return message ? [{ kind: 'fault', sensor: kind, key, station: station.id, message }] : [];
   });
   // Where the stations that are at fault outnumber the rest, those cannot be told apart.
   const atFault = new Set(faults.map(({ station }) => station)).size;
-  const sameKind = faults.every(({ sensor }) => sensor.kind === faults[0]?.sensor.kind);
+  const sameKind = faults.every(
+    ({ sensor }) => (sensor === 'range') === (faults[0]?.sensor === 'range'),
+  );
   const kinds = Object.entries(TOO_MUCH_WANDER) as [WanderKind, number][];
   if (
     state.isDiscordant ||
     (!sameKind && atFault > layout.stations.length / 2) ||
     kinds.some(([kind, most]) => adjustment.wanderScales[kind] > most ** 2)
   )
-    return { stations: new Map(), findings: [DISCORD] };
+    return { stations: new Map(), findings: lobes.length > 0 ? lobes : [DISCORD] };
 
   const stations = new Map<string, SurveyedStation>();
-  const findings: Finding[] = faults.map(({ key, station, message, sensor }) => ({
-    kind: 'fault',
-    sensor: sensor.kind,
-    key,
-    station,
-    message,
-  }));
+  const findings = [...lobes, ...faults];
   layout.stations.forEach((station, i) => {
     // A pose fitted to measurements that no pose explains would be a wrong number.
-    if (faults.some(({ sensor }) => sensor.station === station)) return;
-    const surveyed = surveyedAt(ERRORS_PER_STATION * i, state);
+    if (findings.some((finding) => finding.station === station.id)) return;
+    const surveyed = surveyedAt(state.prior.perStation * i, state);
+    const { gainError } = surveyed;
+    if (gainError && listens(station)) {
+      if (state.snapshots >= MIN_SNAPSHOTS) findings.push(codebookFault(station.id, gainError));
+      return;
+    }
     stations.set(station.id, surveyed);
     if (state.snapshots >= MIN_SNAPSHOTS)
       findings.push(...poseFindings(station.id, surveyed, knocks.get(station)));
@@ -121,7 +132,7 @@ function surveyedAt(
       told: variance < LEARNT * stated ** 2 || prior.mean[first + offset] !== 0,
     };
   };
-  const [x, y] = [learnt(DX), learnt(DY)];
+  const [x, y, gain] = [learnt(DX), learnt(DY), learnt(GAIN)];
   const ifTold = ({ told, value, sigma }: ReturnType<typeof learnt>): Learnt | undefined =>
     told ? { value, sigma } : undefined;
   return {
@@ -131,7 +142,25 @@ function surveyedAt(
         : undefined,
     orientationErrorRad: ifTold(learnt(TURN)),
     rangeOffsetM: ifTold(learnt(DELAY)),
+    heightErrorM: prior.perStation > DZ ? ifTold(learnt(DZ)) : undefined,
+    tiltErrorRad: prior.perStation > TILT ? ifTold(learnt(TILT)) : undefined,
+    gainError: stands(gain.value, gain.sigma, MATTERS.gain)
+      ? { value: gain.value, sigma: gain.sigma }
+      : undefined,
   };
+}
+
+function stands(size: number, sigma: number, least: number): boolean {
+  return Math.abs(size) > Math.max(least, SIGMAS * sigma);
+}
+
+function gainText(station: string, { value, sigma }: Learnt): string {
+  return `angles of ${station} change ${(1 + value).toFixed(2)} times as much as they should (±${sigma.toFixed(2)})`;
+}
+
+function codebookFault(station: string, gainError: Learnt): Finding {
+  const message = `${gainText(station, gainError)}, so its beams seem not to point where the site says; check array.codebook, or calibrate its pattern`;
+  return { kind: 'fault', sensor: 'angle', key: `${station} codebook`, station, message };
 }
 
 function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock): Finding[] {
@@ -144,8 +173,6 @@ function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock)
       station,
       message,
     });
-  const stands = (size: number, sigma: number, least: number): boolean =>
-    Math.abs(size) > Math.max(least, SIGMAS * sigma);
 
   if (knock)
     tell(
@@ -159,6 +186,15 @@ function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock)
       `${station} seems turned by ${Math.abs(degrees(turn.value)).toFixed(1)}° ${way} (±${degrees(turn.sigma).toFixed(1)}°)`,
     );
   }
+  const { tiltErrorRad: tilt, gainError } = surveyed;
+  if (tilt && stands(tilt.value, tilt.sigma, MATTERS.turnRad)) {
+    const way = tilt.value > 0 ? 'higher' : 'lower';
+    tell(
+      'tilt',
+      `${station} seems to look ${Math.abs(degrees(tilt.value)).toFixed(1)}° ${way} than stated (±${degrees(tilt.sigma).toFixed(1)}°)`,
+    );
+  }
+  if (gainError) tell('gain', gainText(station, gainError));
   if (delay && stands(delay.value, delay.sigma, MATTERS.rangeM)) {
     const way = delay.value > 0 ? 'long' : 'short';
     tell(
@@ -192,7 +228,7 @@ function faultOf(
         ? 'check its tick_s, or the unit of its ranges'
         : wrongGain < 0
           ? 'its array seems mirrored, so reverse the order of its beams or the sign of its angles'
-          : 'check the angles of its beams, or the unit of its angles';
+          : 'check array.codebook and array.rows, or the unit of its angles';
     return `${disagree}: they change ${wrongGain.toFixed(2)} times as much as they should, and are left out of the position; ${cause}`;
   }
   if (isRestless)

@@ -1,9 +1,23 @@
 /** How well each sighting of a snapshot agrees with the others, and with the survey so far. */
-import { advance, dot } from '../../../maths/geometry.js';
+import {
+  advance3,
+  dot3,
+  inverse3,
+  ORIGIN,
+  plusOuter3,
+  quadratic3,
+  times3,
+} from '../../../maths/space.js';
 import { TUKEY_SIGMAS } from '../../../maths/statistics.js';
-import { inverse, plusOuter, quadratic, scaledIdentity, times } from '../../../maths/symmetric.js';
 import { MAX_SIGMA_M } from '../fix.js';
-import { isDetour, predict, residualOf, type Predicted, type Sensor } from '../model.js';
+import {
+  isDetour,
+  predict,
+  residualOf,
+  vagueInformation,
+  type Predicted,
+  type Sensor,
+} from '../model.js';
 import { poseVariance } from '../pose-doubt.js';
 import type { Adjustment } from './adjust.js';
 import type { Sighting, Snapshot } from './snapshot.js';
@@ -43,27 +57,27 @@ export function judge(
     ({ sensor, residual, variance }) => trusts(sensor) && isDetour(sensor, residual, variance),
   );
 
-  let information = scaledIdentity(MAX_SIGMA_M ** -2);
-  let score = { x: 0, y: 0 };
+  let information = vagueInformation(snapshot.user, MAX_SIGMA_M);
+  let score = ORIGIN;
   const linear = unweighted.map(({ sighting, sensor, predicted, residual, variance }) => {
     const counts =
       trusts(sensor) && !reflected.some((other) => other.sensor.station === sensor.station);
     const weight = counts
       ? Math.max(0, 1 - residual ** 2 / (TUKEY_SIGMAS ** 2 * variance)) ** 2
       : 0;
-    information = plusOuter(information, predicted.gradient, weight / variance);
-    score = advance(score, predicted.gradient, (weight * residual) / variance);
+    information = plusOuter3(information, predicted.gradient, weight / variance);
+    score = advance3(score, predicted.gradient, (weight * residual) / variance);
     return { sighting, predicted, residual, variance, weight };
   });
 
-  const covariance = inverse(information);
-  const step = times(covariance, score);
-  snapshot.position = advance(snapshot.position, step, 1);
+  const covariance = inverse3(information);
+  const step = times3(covariance, score);
+  snapshot.position = advance3(snapshot.position, step, 1);
   return linear.map(({ sighting, predicted, residual: before, variance, weight }) => {
-    const residual = before - dot(predicted.gradient, step);
+    const residual = before - dot3(predicted.gradient, step);
     const redundancy = Math.max(
       1e-3,
-      1 - (weight * quadratic(covariance, predicted.gradient)) / variance,
+      1 - (weight * quadratic3(covariance, predicted.gradient)) / variance,
     );
     return {
       sighting,

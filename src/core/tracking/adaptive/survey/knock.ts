@@ -20,7 +20,7 @@ export interface Knock {
   readonly wasSurveyed: boolean;
   /** What its angles say that it has turned by. */
   readonly turnRad: number;
-  /** By how much its δx, δy, δθ and δr are now in doubt. */
+  /** By how much its errors are now in doubt, in the order of model.ts. */
   readonly sigmas: readonly number[];
 }
 
@@ -39,16 +39,24 @@ export function knockOf(
     residualIn(disagreeing, 'range'),
   ];
 
+  const tiltRad = residualIn(disagreeing, 'elevation');
   const sensors = disagreeing.map(({ sensor }) => sensor);
   const sinceS = Math.min(...disagreeing.map(({ spell }) => spell?.sinceS ?? timeS));
   const wasSurveyed = sensors.some((sensor) => wasSeenBefore(sensor, sinceS - KNOCK_S));
   const mayBeReflection =
-    (residualIn(watches, 'range') ?? 0) > 0 || Math.abs(turnRad) > USUAL_TURN_RAD;
+    (residualIn(watches, 'range') ?? 0) > 0 ||
+    Math.max(Math.abs(turnRad), Math.abs(tiltRad ?? 0)) > USUAL_TURN_RAD;
   if (timeS - sinceS < (mayBeReflection ? DOUBTFUL_S : KNOCK_S)) return undefined;
 
-  const sigmas =
-    rangeM === undefined
-      ? [0, 0, TURN_SIGMA_RAD, 0]
-      : [MOVE_SIGMA_M, MOVE_SIGMA_M, TURN_SIGMA_RAD, Math.abs(rangeM)];
+  const moveM = rangeM === undefined ? 0 : MOVE_SIGMA_M;
+  const sigmas = [
+    moveM,
+    moveM,
+    TURN_SIGMA_RAD,
+    Math.abs(rangeM ?? 0),
+    0,
+    0,
+    tiltRad === undefined ? 0 : TURN_SIGMA_RAD,
+  ];
   return { sinceS, sensors, wasSurveyed, turnRad, sigmas };
 }

@@ -1,15 +1,20 @@
 /** A moment of a user's walk, as each sensor measured it. The survey is fitted to these. */
 import type { User } from '../../../layout.js';
 import { entryOf } from '../../../maths/collections.js';
-import type { Vec2 } from '../../../maths/geometry.js';
+import type { Vec3 } from '../../../maths/space.js';
 import { midmean } from '../../../maths/statistics.js';
 import type { Filter } from '../filter.js';
-import { predict, residualOf, type Measurement, type Sensor, type WanderKind } from '../model.js';
+import {
+  predict,
+  residualOf,
+  sensorsToCheck,
+  type Measurement,
+  type Sensor,
+  type WanderKind,
+} from '../model.js';
 
 /** A snapshot averages over this long, and longer while slow sensors have yet to speak. */
 const [SHORTEST_S, LONGEST_S] = [0.3, 1.5];
-/** It takes this many sensors to check each other. */
-export const MIN_SENSORS = 3;
 const MAX_SAMPLES = 64;
 
 export interface Sighting {
@@ -26,7 +31,7 @@ export interface Snapshot {
   readonly timeS: number;
   readonly spanS: number;
   /** The track's, until the survey refines it. */
-  position: Vec2;
+  position: Vec3;
   sightings: readonly Sighting[];
 }
 
@@ -61,16 +66,17 @@ export class SnapshotMaker {
       own.last = measurement;
     }
     const spanS = timeS - sinceS;
-    if (spanS < (samples.size < MIN_SENSORS ? LONGEST_S : SHORTEST_S)) return undefined;
+    if (spanS < (samples.size < sensorsToCheck(user) ? LONGEST_S : SHORTEST_S)) return undefined;
 
     this.reset();
     this.sinceS = timeS;
-    if (samples.size < MIN_SENSORS) return undefined;
+    if (samples.size < sensorsToCheck(user)) return undefined;
     const position = filter.positionAt(timeS - (spanS < LONGEST_S / 2 ? spanS / 2 : 0));
     const sightings = [...samples].map(([sensor, { last, residuals }]) => ({
       sensor,
       value: predict(sensor, user, position).value + midmean(residuals),
-      variance: last.variance / residuals.length,
+      // A faint link's values each sum up the slots before.
+      variance: last.variance / (last.faint ? 1 : residuals.length),
       wander: last.wander,
       wanderUnit: last.wanderUnit,
     }));

@@ -1,14 +1,19 @@
 /** What all users' measurements tell of the stations: their true poses and delays, and which disagree. */
-import type { Layout, Station } from '../../../layout.js';
+import type { Layout, Listener, Station } from '../../../layout.js';
 import { entryOf } from '../../../maths/collections.js';
-import { distance, type Vec2 } from '../../../maths/geometry.js';
+import { Gaussian } from '../../../maths/gaussian.js';
+import { distance } from '../../../maths/geometry.js';
+import type { Vec3 } from '../../../maths/space.js';
+import type { Observation } from '../../../observations/observation.js';
 import type { SurveyResult } from '../../tracker.js';
-import { DELAY, DX, DY, TURN, type Sensor } from '../model.js';
+import { DELAY, DX, errorsPerStation, sensorsToCheck, TURN, type Sensor } from '../model.js';
 import { adjust, unadjusted, type Adjustment, type Prior } from './adjust.js';
 import { describeSurvey } from './findings.js';
 import { judge } from './judge.js';
 import { knockOf, type Knock } from './knock.js';
-import { MIN_SENSORS, type Sighting, type Snapshot } from './snapshot.js';
+import { LobeWatch } from './lobe-watch.js';
+import { MirrorWatch } from './mirror-watch.js';
+import type { Sighting, Snapshot } from './snapshot.js';
 import { CALM_S, DISAGREES, Watch } from './watch.js';
 
 /** The newest places that are kept. */
@@ -21,15 +26,20 @@ const WORK_PER_UPDATE = 40_000;
 const DISCORD_S = 2;
 /** A turn within this many stated sigmas is what the site says. */
 const STATED_SIGMAS = 3;
+/** How far off the span of a codebook, or the gain of an angle finder, may be. */
+const GAIN_SIGMA = 0.1;
 
 export class Survey {
   poses: Adjustment;
   private prior: Prior;
-  private places: { readonly centre: Vec2; snapshot: Snapshot }[] = [];
+  private places: { readonly centre: Vec3; snapshot: Snapshot }[] = [];
   /** Since when most sensors have disagreed, and how often that made it begin again. */
   private discord = { sinceS: Infinity, restarts: 0, lastS: -Infinity };
   private readonly watches = new Map<Sensor, Watch>();
   private readonly knocks = new Map<Station, Knock>();
+  private readonly lobes = new LobeWatch();
+  private readonly mirror = new MirrorWatch();
+  private readonly stated: Gaussian;
   private adjusting?: Generator<number, Adjustment>;
   /** Steps still to take. One is not enough for large errors. */
   private stepsDue = 0;
@@ -39,6 +49,7 @@ export class Survey {
   constructor(private readonly layout: Layout) {
     this.prior = priorOf(layout);
     this.poses = unadjusted(this.prior);
+    this.stated = this.poses.errors;
   }
 
   get result(): SurveyResult {
@@ -49,7 +60,9 @@ export class Survey {
       adjustment: poses,
       watches,
       knocks,
+      wideLobes: this.lobes.wide,
       snapshots: this.snapshots,
+      isMirrored: this.mirror.isMirrored,
       isDiscordant: this.discord.restarts > 1,
     }));
   }
@@ -68,14 +81,20 @@ export class Survey {
     return this.poses.wanderScales[wander] * wanderUnit ** 2;
   }
 
+  noteLobe(station: Listener, observation: Observation): void {
+    if (this.lobes.add(station, observation)) this.cached = undefined;
+  }
+
   add(snapshot: Snapshot): void {
+    this.mirror.add(snapshot, this.stated);
     const judged = judge(snapshot, this.poses, this.trusts);
+    const enough = sensorsToCheck(snapshot.user);
     const trusted = judged.map(({ sighting }) => sighting.sensor).filter(this.trusts);
     const agreeing = judged.filter(({ weight, surprise }) => weight > 0 && surprise <= DISAGREES);
     for (const each of judged) {
       const { sensor } = each.sighting;
-      // It takes three others to say that the fault is this one's.
-      if (agreeing.filter((other) => other !== each).length < MIN_SENSORS) continue;
+      // It takes others that check each other to say that the fault is this one's.
+      if (agreeing.filter((other) => other !== each).length < enough) continue;
       const watch = entryOf(this.watches, sensor, () => new Watch(sensor));
       watch.addResidual(each, snapshot);
       // A mirror image has both the wrong angle and the wrong range, and moves wrongly too.
@@ -90,11 +109,8 @@ export class Survey {
     this.keep(snapshot);
     this.snapshots++;
 
-    if (judged.length > MIN_SENSORS)
-      this.noticeDiscord(
-        agreeing.length < Math.max(MIN_SENSORS, judged.length / 2),
-        snapshot.timeS,
-      );
+    if (judged.length > enough)
+      this.noticeDiscord(agreeing.length < Math.max(enough, judged.length / 2), snapshot.timeS);
     for (const station of new Set(judged.map(({ sighting }) => sighting.sensor.station)))
       this.noticeKnock(station, snapshot.timeS);
     // Until now that sensor has bent the others' poses, so they are fitted afresh.
@@ -175,7 +191,7 @@ export class Survey {
     if (!this.loosen(first, knock)) return;
 
     const isStale = ({ sensor }: Sighting): boolean =>
-      sensor.station === station && (knock.sigmas[DX]! > 0 || sensor.kind === 'angle');
+      sensor.station === station && (knock.sigmas[DX]! > 0 || sensor.kind !== 'range');
     for (const { snapshot } of this.places) {
       if (snapshot.timeS - snapshot.spanS <= knock.sinceS)
         snapshot.sightings = snapshot.sightings.filter((each) => !isStale(each));
@@ -193,9 +209,9 @@ export class Survey {
 
   /** Widens what the knock may have changed. False if the site states all of that as exact. */
   private loosen(first: number, { sigmas, wasSurveyed }: Knock): boolean {
-    const { mean, sigma } = this.prior;
-    const loose = [DX, DY, TURN, DELAY].filter(
-      (part) => sigmas[part]! > 0 && sigma[first + part]! > 0,
+    const { mean, sigma, perStation } = this.prior;
+    const loose = [...sigmas.keys()].filter(
+      (part) => part < perStation && sigmas[part]! > 0 && sigma[first + part]! > 0,
     );
     if (loose.length === 0) return false;
     const errors = this.poses.errors.copy();
@@ -214,11 +230,20 @@ export class Survey {
 }
 
 function priorOf(layout: Layout): Prior {
-  const sigmas = layout.stations.flatMap((station) => [
-    station.positionSigmaM,
-    station.positionSigmaM,
-    station.orientationSigmaRad,
-    station.rangeOffsetSigmaM,
-  ]);
-  return { mean: new Float64Array(sigmas.length), sigma: Float64Array.from(sigmas) };
+  const perStation = errorsPerStation(layout);
+  const sigmas = layout.stations.flatMap(
+    ({ positionSigmaM, orientationSigmaRad, rangeOffsetSigmaM, array }) => {
+      const gainSigma = orientationSigmaRad > 0 && !array?.pattern ? GAIN_SIGMA : 0;
+      return [
+        positionSigmaM,
+        positionSigmaM,
+        orientationSigmaRad,
+        rangeOffsetSigmaM,
+        gainSigma,
+        positionSigmaM,
+        orientationSigmaRad,
+      ].slice(0, perStation);
+    },
+  );
+  return { mean: new Float64Array(sigmas.length), sigma: Float64Array.from(sigmas), perStation };
 }

@@ -12,7 +12,7 @@ export const DISAGREES = 4 ** 2;
 const MOVE_SIGMAS = 8;
 const [MIN_GAINS, MAX_GAINS] = [8, 24];
 /** A gain further from 1 than this is more than noise, or any error of pose, could give. */
-const GAIN_TOLERANCE = { angle: 0.3, range: 0.15 };
+const GAIN_TOLERANCE = { angle: 0.3, elevation: 0.3, range: 0.15 };
 
 /** After this many new beginnings, with no calm this long between them, no pose explains it. */
 const MAX_RELEARNT = 2;
