@@ -7,7 +7,7 @@ import type { Sym2 } from '../maths/symmetric.js';
 import type { Hearing, Observation } from '../observations/observation.js';
 import type { Measuring } from '../observations/observer.js';
 
-/** Where one station should listen. No beam is listened on twice in a slot. */
+/** Where one station should listen. Only `repeats` listens on a beam twice in a slot. */
 export interface Search {
   readonly station: string;
   /** Naming all of an array's beams makes a sweep, which uses all its RF chains at once. */
@@ -18,6 +18,8 @@ export interface Search {
   found?(heard: Scan): boolean;
   /** In place of `found`: the beam to range along, if any. */
   along?(heard: Scan): number | undefined;
+  /** Lists of beams to listen on again after ranging. Each gives a further reading. */
+  readonly repeats?: readonly (readonly number[])[];
 }
 
 export interface Estimate {

@@ -1,7 +1,9 @@
 /** One recorded slot as the stations. A tracker gets what was recorded, and nothing is made up. */
 import { of, type Observable } from 'rxjs';
 import type { Pointing } from '../../core/beams/pointing.js';
+import type { Scan } from '../../core/beams/scan.js';
 import type { Station, User } from '../../core/layout.js';
+import { entryOf } from '../../core/maths/collections.js';
 import type { MeasuredReport } from '../../devices/drivers/driver.js';
 import { answered, failed, type Outcome } from '../../devices/outcome.js';
 import type { Steps } from '../../loop/in-turn.js';
@@ -18,6 +20,9 @@ export interface Wants {
 }
 
 export class RecordedStations implements Stations {
+  /** How often each beam has been given, by the recorded listening of a station and a user. */
+  private readonly served = new Map<readonly MeasuredReport[], Map<number, number>>();
+
   /** `wants` is given where the tracker or its settings are not the recorded ones. */
   constructor(
     private readonly recorded: RecordedSlot,
@@ -32,16 +37,29 @@ export class RecordedStations implements Stations {
     chains: number,
   ): Observable<Outcome> {
     const { listens } = answersOf(this.recorded, station.id, user.id);
+    // A beam that is asked for again gets what was next recorded for it.
+    const served = entryOf(this.served, listens, () => new Map<number, number>());
+    const scan = new Map<number, number>();
+    for (const beam of beams) {
+      const earlier = served.get(beam) ?? 0;
+      const dbm = listens.filter((each) => each.scan?.has(beam))[earlier]?.scan?.get(beam);
+      if (dbm !== undefined) scan.set(beam, dbm);
+    }
+    for (const beam of scan.keys()) served.set(beam, (served.get(beam) ?? 0) + 1);
     const same = listens.find(
-      ({ scan }) => scan?.size === beams.length && beams.every((beam) => scan.has(beam)),
+      (each) => each.scan?.size === beams.length && beams.every((beam) => each.scan?.has(beam)),
     );
-    const report = same ?? gather(user, listens, beams, chains);
-    const heard = report.scan?.size ?? 0;
+    const pilots = same && scan.size === beams.length ? same.pilots : Math.ceil(scan.size / chains);
+
     if (this.wants && this.online(station)) {
       this.wants.beams += beams.length;
-      this.wants.unrecordedBeams += beams.length - heard;
+      this.wants.unrecordedBeams += beams.length - scan.size;
     }
-    return of(heard ? answered(report) : this.unanswered(station));
+    return of(
+      scan.size
+        ? answered({ kind: 'measured', ue: user.id, scan, pilots })
+        : this.unanswered(station),
+    );
   }
 
   range(station: Station, user: User): Observable<Outcome> {
@@ -84,29 +102,12 @@ export class RecordedStations implements Stations {
   }
 }
 
-function gather(
-  user: User,
-  listens: readonly MeasuredReport[],
-  beams: readonly number[],
-  chains: number,
-): MeasuredReport {
-  const recorded = new Map(listens.flatMap(({ scan }) => [...(scan ?? [])]));
-  const scan = new Map<number, number>();
-  for (const beam of beams) {
-    const dbm = recorded.get(beam);
-    if (dbm !== undefined) scan.set(beam, dbm);
-  }
-  return { kind: 'measured', ue: user.id, scan, pilots: Math.ceil(scan.size / chains) };
-}
-
 /** All that a slot measured, whichever tracker asked for it. */
 export function momentOf({ timeS, interlude, answers, truth }: RecordedSlot): Moment {
   const readings = [...interlude.readings];
   for (const [station, byUser] of answers) {
     for (const [ue, { listens, ranging }] of byUser) {
-      const scan = listens.length
-        ? new Map(listens.flatMap((report) => [...(report.scan ?? [])]))
-        : undefined;
+      const [scan, ...repeats] = scansOf(listens);
       const { timestamps, rangeM, aoaRad, elevationRad } = ranging ?? {};
       if ((scan ?? timestamps ?? rangeM ?? aoaRad ?? elevationRad) !== undefined)
         readings.push({
@@ -120,7 +121,20 @@ export function momentOf({ timeS, interlude, answers, truth }: RecordedSlot): Mo
           elevationRad,
           isWhole: true,
         });
+      for (const again of repeats)
+        readings.push({ station, ue, timeS, scan: again, isWhole: true });
     }
   }
   return { timeS, readings, truth };
+}
+
+/** A beam that was heard again goes into a further scan. */
+function scansOf(listens: readonly MeasuredReport[]): Scan[] {
+  const scans: Map<number, number>[] = [];
+  for (const [beam, dbm] of listens.flatMap(({ scan }) => [...(scan ?? [])])) {
+    const scan = scans.find((each) => !each.has(beam));
+    if (scan) scan.set(beam, dbm);
+    else scans.push(new Map([[beam, dbm]]));
+  }
+  return scans;
 }

@@ -35,6 +35,7 @@ interface Probe {
   failed: boolean;
   /** One object for as long as nothing is added, since the observer takes each reading once. */
   reading?: Reading;
+  readonly repeats: Reading[];
 }
 
 export class Sounding {
@@ -78,7 +79,7 @@ export class Sounding {
         elevationRad,
         isWhole: true,
       };
-      readings.push(probe.reading);
+      readings.push(probe.reading, ...probe.repeats);
     }
     return readings;
   }
@@ -121,14 +122,33 @@ export class Sounding {
     do {
       const beams = wanted.filter(unheard);
       const chains = wanted.length >= station.array.beams ? station.array.chains : 1;
-      if (beams.length > 0) yield this.listen(station, beams, chains);
+      if (beams.length > 0) yield this.listen(station, beams, chains, probe.scan);
       probe.failed ||= beams.some(unheard);
       wanted = (probe.failed ? undefined : search.widen?.(probe.scan)) ?? [];
     } while (wanted.some(unheard));
     yield* this.confirm(station, search);
+    for (const beams of search.repeats ?? []) {
+      if (probe.failed || beams.length === 0) return;
+      const scan = new Map<number, number>();
+      yield this.listen(station, beams, 1, scan);
+      probe.failed = scan.size < new Set(beams).size;
+      if (scan.size > 0)
+        probe.repeats.push({
+          station: station.id,
+          ue: this.user.id,
+          timeS: this.input.timeS,
+          scan,
+          isWhole: true,
+        });
+    }
   }
 
-  private listen(station: Listener, beams: readonly number[], chains: number): Observable<unknown> {
+  private listen(
+    station: Listener,
+    beams: readonly number[],
+    chains: number,
+    into: Map<number, number>,
+  ): Observable<unknown> {
     requireBeams(station, beams);
     const probe = this.probeOf(station);
     return this.stations.listen(station, this.user, beams, chains).pipe(
@@ -136,9 +156,9 @@ export class Sounding {
         probe.failed ||= status !== 'answered';
         for (const report of reports) {
           if (report.kind !== 'measured') continue;
-          report.scan?.forEach((dbm, beam) => probe.scan.set(beam, dbm));
+          report.scan?.forEach((dbm, beam) => into.set(beam, dbm));
           probe.pilots += report.pilots ?? report.scan?.size ?? 0;
-          probe.reading = undefined;
+          if (into === probe.scan) probe.reading = undefined;
         }
       }),
     );
@@ -189,7 +209,12 @@ export class Sounding {
   }
 
   private probeOf(station: Station): Probe {
-    return entryOf(this.probes, station, () => ({ scan: new Map(), pilots: 0, failed: false }));
+    return entryOf(this.probes, station, () => ({
+      scan: new Map(),
+      pilots: 0,
+      failed: false,
+      repeats: [],
+    }));
   }
 }
 

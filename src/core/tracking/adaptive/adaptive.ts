@@ -82,14 +82,22 @@ class AdaptiveTracker implements Tracker {
     observations: readonly Observation[],
     hearings: readonly Hearing[] = [],
   ): Estimate {
-    const measurements = this.measurements(observations);
-    for (const hearing of hearings) {
-      const lock = this.locks.get(hearing.station) as Lock;
-      lock.reception = hearing.reception;
-      const faint = lock.faint?.update(timeS, hearing, lock.lobe, this.guideOf(lock, timeS)) ?? [];
-      measurements.push(
-        ...faint.filter(({ sensor }) => measurements.every((each) => each.sensor !== sensor)),
+    let measurements = this.measurements(observations);
+    for (const [id, lock] of this.locks) {
+      const own = hearings.filter(({ station }) => station === id);
+      lock.reception = own.at(-1)?.reception ?? lock.reception;
+      if (!lock.faint || own.length === 0) continue;
+      // The raw energies hold all that any angle from them does.
+      const faint = lock.faint.update(
+        timeS,
+        lock,
+        own.map(({ scan }) => scan),
+        this.guideOf(lock, timeS),
       );
+      measurements = [
+        ...measurements.filter(({ sensor }) => faint.every((each) => each.sensor !== sensor)),
+        ...faint,
+      ];
     }
     const { position, velocity, covariance, stations } = this.track.update(timeS, measurements);
     this.shared.survey.work();

@@ -1,8 +1,11 @@
 import type { Codebook } from '../../../beams/codebook.js';
 import type { Sines } from '../../../beams/direction.js';
 import { logLikelihoodRatio } from '../../../beams/noise.js';
+import { Reception } from '../../../beams/reception.js';
+import type { Scan } from '../../../beams/scan.js';
+import { entryOf } from '../../../maths/collections.js';
 import { fromDb } from '../../../maths/propagation.js';
-import type { Hearing } from '../../../observations/observation.js';
+import { Moments } from '../../../maths/statistics.js';
 
 /** The weakest signal that is followed: in scatters of the floor, and in floors. Weaker ones mimic an error of the floor. */
 const [LEAST_SCATTERS, LEAST_FLOORS] = [0.7, 0.2];
@@ -12,34 +15,48 @@ const NEGLIGIBLE = 0.03;
 /** One slot's energies, each in units of its beam's floor. */
 export class Energies {
   readonly leastSignal: number;
-  readonly byBeam = new Map<number, number>();
-  private readonly variance: number;
+  /** The mean of each beam's readings, and that mean's variance with no signal. */
+  readonly byBeam = new Map<number, { energy: number; variance: number }>();
 
   constructor(
     readonly codebook: Codebook,
     readonly lobe: Sines,
-    { scan, reception }: Hearing,
+    scans: readonly Scan[],
+    reception: Reception,
   ) {
-    this.variance = reception.noise.variance;
-    this.leastSignal = Math.max(LEAST_FLOORS, LEAST_SCATTERS * Math.sqrt(this.variance));
-    scan.forEach((dbm, beam) =>
-      this.byBeam.set(beam, Math.max(1e-6, fromDb(dbm - reception.floorDbm(beam)))),
-    );
+    const { variance } = reception.noise;
+    this.leastSignal = Math.max(LEAST_FLOORS, LEAST_SCATTERS * Math.sqrt(variance));
+    const readings = new Map<number, Moments>();
+    for (const scan of scans)
+      scan.forEach((dbm, beam) =>
+        entryOf(readings, beam, () => new Moments()).add(fromDb(dbm - reception.floorDbm(beam))),
+      );
+    for (const [beam, { mean = 1, count }] of readings)
+      this.byBeam.set(beam, { energy: Math.max(1e-6, mean), variance: variance / count });
   }
 
   /** ln of their likelihood with a signal from a direction, over that with none. */
   logRatio(from: Sines, signal: number): number {
-    const least = NEGLIGIBLE * Math.sqrt(this.variance);
     let total = 0;
-    for (const [beam, energy] of this.byBeam) {
+    for (const [beam, { energy, variance }] of this.byBeam) {
       const part = signal * this.codebook.gain(beam, from, this.lobe);
-      if (part > least) total += logLikelihoodRatio(energy, part, this.variance);
+      if (part * part > NEGLIGIBLE ** 2 * variance)
+        total += logLikelihoodRatio(energy, part, variance);
     }
     return total;
   }
 
   /** The same for one beam by itself, with a weak signal on its axis. */
   promiseOf(beam: number): number {
-    return logLikelihoodRatio(this.byBeam.get(beam) ?? 1, 3 * this.leastSignal, this.variance);
+    const { energy, variance } = this.byBeam.get(beam)!;
+    return logLikelihoodRatio(energy, 3 * this.leastSignal, variance);
+  }
+
+  /** What the best of these beams gets of a signal. Beside a codebook's last beam, that is far less than all. */
+  received(from: Sines, signal: number): number {
+    return (
+      signal *
+      Math.max(...[...this.byBeam.keys()].map((beam) => this.codebook.gain(beam, from, this.lobe)))
+    );
   }
 }

@@ -8,8 +8,8 @@ import { allBeams } from '../../../beams/lens.js';
 import { rising } from '../../../beams/places.js';
 import { isSweep, type Scan } from '../../../beams/scan.js';
 import type { Listener } from '../../../layout.js';
+import { clamp } from '../../../maths/geometry.js';
 import { Random } from '../../../maths/random.js';
-import type { Hearing } from '../../../observations/observation.js';
 import type { Search } from '../../tracker.js';
 import { agree, AXES, regionOf, type Bearing } from '../bearing.js';
 import { Lock } from '../lock.js';
@@ -25,8 +25,11 @@ const [SWEEP_ODDS, GUIDED_ODDS] = [0.02, 0.01];
 /** A beam is listened on again while its odds are this many times what they were before the sweep. */
 const WORTH_A_LOOK = 1.5;
 const MAX_LEADS = 12;
-/** Another path takes over if it is this many times stronger, or if the track bears it out alone. */
-const STRONGER = 1.3;
+/** Another path takes over if it is this many times stronger. One that the track bears out counts as the second times stronger. */
+const [STRONGER, BORNE_OUT] = [1.2, 2];
+/** The beams nearest a path are heard again until its signal adds up to this many scatters of the floor, within limits. */
+const ENOUGH_SCATTERS = 12;
+const [REPEATED_BEAMS, MAX_REPEATS, MAX_PILOTS] = [3, 3, 14];
 /** Even on a path that is held, one slot in twenty may be blocked. */
 const LEAST_ABSENCE = 0.05;
 
@@ -57,8 +60,8 @@ export class FaintLock {
   }
 
   /** `guide` is where the user is expected for other reasons. */
-  search(timeS: number, { reception, lobe }: Lock, isSweepDue: boolean, guide?: Bearing): Search {
-    const { station } = this;
+  search(timeS: number, lock: Lock, isSweepDue: boolean, guide?: Bearing): Search {
+    const { station, reception, lobe } = lock;
     const aim = this.aim(timeS, guide);
     const beams = isSweepDue
       ? allBeams(station.array.beams)
@@ -76,12 +79,22 @@ export class FaintLock {
       if (aim) return codebookOf(station).beamTowards(regionOf(aim));
       return heard?.signal === 'likely' ? heard.peak.beam : undefined;
     };
-    return { station: station.id, beams, along };
+    return {
+      station: station.id,
+      beams,
+      along,
+      repeats: isSweepDue ? [] : this.repeats(lock, beams, aim),
+    };
   }
 
   /** Returns what the slot tells of a path that is held. */
-  update(timeS: number, hearing: Hearing, lobe: Sines, guide?: Bearing): Measurement[] {
-    const energies = new Energies(codebookOf(this.station), lobe, hearing);
+  update(
+    timeS: number,
+    { reception, lobe }: Lock,
+    scans: readonly Scan[],
+    guide?: Bearing,
+  ): Measurement[] {
+    const energies = new Energies(codebookOf(this.station), lobe, scans, reception);
     this.held?.update(timeS, energies);
     if (this.held && this.held.logOdds < GIVEN_UP) [this.lead, this.held] = [this.held, undefined];
     else this.weighLead(timeS, energies, guide);
@@ -131,9 +144,39 @@ export class FaintLock {
     if (lead.logOdds < BELIEVED && !isSpent) return;
     this.lead = new Trail(station, this.random);
     if (isSpent) return;
-    const isBorneOut = isGuided && agree(lead.bearing(timeS), guide);
-    if (!held || lead.signal > (isBorneOut ? 1 / STRONGER : STRONGER) * held.signal)
-      this.held = lead;
+    const worth = (trail: Trail): number => {
+      const bearing = trail.bearing(timeS);
+      const received = energies.received(
+        sinesOf(regionOf(bearing), station.aoaOffsetRad),
+        trail.signal,
+      );
+      return guide && agree(bearing, guide) ? BORNE_OUT * received : received;
+    };
+    if (!held || worth(lead) > STRONGER * worth(held)) this.held = lead;
+  }
+
+  /** The fainter the path, the more often its nearest beams are heard. */
+  private repeats(
+    { reception: { noise }, lobe }: Lock,
+    heard: readonly number[],
+    aim?: Bearing,
+  ): number[][] {
+    const codebook = codebookOf(this.station);
+    if (!this.held || !aim) return [];
+    const from = sinesOf(regionOf(aim), this.station.aoaOffsetRad);
+    const gainOf = (beam: number): number => codebook.gain(beam, from, lobe);
+    const beams = rising(heard.toSorted((a, b) => gainOf(b) - gainOf(a)).slice(0, REPEATED_BEAMS));
+    const wanted = Math.round((ENOUGH_SCATTERS * Math.sqrt(noise.variance)) / this.held.signal) - 1;
+    return Array.from(
+      {
+        length: clamp(
+          Math.min(wanted, Math.floor((MAX_PILOTS - heard.length) / REPEATED_BEAMS)),
+          0,
+          MAX_REPEATS,
+        ),
+      },
+      () => beams,
+    );
   }
 
   private get leastOdds(): number {
