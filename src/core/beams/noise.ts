@@ -62,14 +62,14 @@ export function marginDb({ variance, readings }: Noise, sigmas: number): number 
   return 3 * toDb(1 - widened / 9 + (sigmas * Math.sqrt(widened)) / 3);
 }
 
-/** Two estimates as one, unless they differ by more than chance. Then the newer stands. */
-export function pooled(old: Noise, latest: Noise, memory: number): Noise {
+/** Two estimates as one, unless they differ by more than chance. */
+export function pooled(old: Noise, latest: Noise, memory: number): Noise | undefined {
   const doubt = 1 / old.readings + 1 / latest.readings;
   const agree =
     Math.log(fromDb(latest.floorDbm - old.floorDbm)) ** 2 <
       16 * doubt * Math.max(old.variance, latest.variance) &&
     Math.log(latest.variance / old.variance) ** 2 < 16 * 3 * doubt;
-  if (!agree) return latest;
+  if (!agree) return undefined;
   const share = latest.readings / (old.readings + latest.readings);
   return {
     floorDbm: old.floorDbm + share * (latest.floorDbm - old.floorDbm),

@@ -16,6 +16,8 @@ const MEMORY_SWEEPS = 30;
 const [HEARD_SIGMAS, CERTAIN_SIGMAS] = [3.32, 4.87];
 /** The share of a peak that leaks into other beams. */
 const LEAKAGE = 0.01;
+/** A lower peak brings no clutter to speak of. */
+const CLUTTER_DB = 11;
 /** The mean misfit and lobe span this many scans, and no misfit counts for more than a few times the usual. */
 const MEMORY_SCANS = 50;
 const MAX_MISFIT = 8;
@@ -166,17 +168,22 @@ export class Reception {
     const { station, known } = this;
     const { offsetsDb } = known.floors;
     const latest = noiseOf([...raw].map(([beam, dbm]) => dbm - (offsetsDb[beam - 1] ?? 0)));
-    const noise = known.noise ? pooled(known.noise, latest, MEMORY_SWEEPS) : latest;
-
     const plain = offsetsDb.length > 0 ? noiseOf([...raw.values()]) : latest;
     const peak = strongest(raw)!;
     const snrDb = peak.energyDbm - plain.floorDbm;
+    const standsOut = snrDb > marginDb({ ...plain, readings: Infinity }, HEARD_SIGMAS);
+    // Side lobes and echoes only add to the floor, so it takes a sweep without a peak to raise it.
+    const mayBeClutter =
+      known.noise && standsOut && snrDb > CLUTTER_DB && latest.floorDbm > known.noise.floorDbm;
+    const noise =
+      (known.noise && pooled(known.noise, latest, MEMORY_SWEEPS)) ??
+      (mayBeClutter ? known.noise : latest);
+
     const isQuiet = LEAKAGE * fromDb(snrDb) < 2 * Math.sqrt(latest.variance) && snrDb < 20;
     if (!isQuiet || station.array.floorIsStated)
       return new Reception(station, this.settings, { ...known, noise });
 
     // A user who stands still must not become part of the floor.
-    const standsOut = snrDb > marginDb({ ...plain, readings: Infinity }, HEARD_SIGMAS);
     const lit = new Set(
       standsOut ? codebookOf(station).around(peak.beam, station.array.beams >> 2) : [],
     );

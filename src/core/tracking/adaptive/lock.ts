@@ -99,7 +99,7 @@ export class Lock {
 
   /** `held` is whether other stations place the user. */
   needForSweep(held: boolean): Need {
-    if (this.faint?.holds) return 'routine';
+    if (this.faint?.holds) return 'faint';
     if (!this.heard) return held && this.guided ? 'blocked' : 'urgent';
     if (!this.verified)
       return this.explained && this.station.orientationSigmaRad === 0 ? 'routine' : 'urgent';

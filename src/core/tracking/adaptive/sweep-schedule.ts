@@ -2,9 +2,10 @@
 
 /**
  * `urgent`: nothing says where the user is. `blocked`: the other stations do, and this one hears nothing
- * there, or something elsewhere. `routine`: all seems well, but nothing confirms it.
+ * there, or something elsewhere. `routine`: all seems well, but nothing confirms it. `faint`: the same, where
+ * one sweep may well miss a stronger path.
  */
-export type Need = 'urgent' | 'blocked' | 'routine' | 'none';
+export type Need = 'urgent' | 'blocked' | 'routine' | 'faint' | 'none';
 
 /** The first wait, which must pass both in time and in slots, and how often it may double. */
 const WAITS: Record<
@@ -14,6 +15,7 @@ const WAITS: Record<
   urgent: { seconds: 0.2, slots: 0, doublings: 0 },
   blocked: { seconds: 0.4, slots: 18, doublings: 3 },
   routine: { seconds: 1, slots: 40, doublings: 4 },
+  faint: { seconds: 0.75, slots: 30, doublings: 0 },
 };
 
 export class SweepSchedule {
