@@ -1,5 +1,6 @@
 /** npm run bench [-- PART ...]. See docs/performance.md. */
 import { availableParallelism, cpus, release, type } from 'node:os';
+import { OTHER_ROOMS } from '../test/support/rooms.js';
 import { experiment } from './experiment.js';
 import { largeFiles } from './large-files.js';
 import { latency } from './latency.js';
@@ -18,6 +19,8 @@ const PARTS = new Map(
     rooms: () => rooms(WORKING),
     search: () => search(WORKING),
     'held-back': () => rooms(HELD_BACK).then(() => search(HELD_BACK)),
+    arrays: () => rooms(WORKING, OTHER_ROOMS),
+    'arrays-held-back': () => rooms(HELD_BACK, OTHER_ROOMS),
     released,
     soak,
     'large-files': largeFiles,

@@ -55,13 +55,13 @@ function medianAndWorst(walks: readonly Walk[]): string[] {
   });
 }
 
-export async function rooms(firstSeed: number): Promise<void> {
+export async function rooms(firstSeed: number, sites: Record<string, Site> = ROOMS): Promise<void> {
   const titles = COLUMNS.map(([title]) => title);
   const row = table(
     `config/room.yaml, seeds from ${firstSeed}: the median of ${SEEDS}, and the worst`,
     ['Room', ...titles],
   );
-  for (const [name, site] of Object.entries(ROOMS)) {
+  for (const [name, site] of Object.entries(sites)) {
     const walks: Walk[] = [];
     for (let seed = firstSeed; seed < firstSeed + SEEDS; seed++) walks.push(await walk(site, seed));
     row(name, ...medianAndWorst(walks));

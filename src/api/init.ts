@@ -12,6 +12,7 @@ stations:
     # position_sigma_m: 0.05
     # orientation_sigma_deg: 3
     # A port is a path, usb:SERIAL_NUMBER (see "beamlock ports") or tcp://HOST:PORT.
+    # Unless the array is a lens, add where its beams point: codebook: { from_deg: -45, to_deg: 45 }
     array: { beams: 64, rf_chains: 1, port: /dev/ttyUSB0, baud: 115200 }
     radio: { tick_s: 1.0e-12, counter_bits: 48, port: /dev/ttyUSB1 }
 

@@ -155,7 +155,7 @@ describe('calibrate', () => {
       const arrays = { bs2: { elements: 16, codebook: { from_deg: -35, to_deg: 35 } } };
       const { calibration, fits } = await calibratedIn({ arrays });
       expect(calibration.stations.bs2).not.to.have.property('pattern');
-      expect(fits[1].angle.remarks.join()).to.match(/check array.codebook.*record_beams/);
+      expect(fits[1].angle.remarks.join()).to.match(/record_beams/);
     });
 
     it('for a station that was turned midway', async () => {

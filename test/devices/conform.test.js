@@ -24,8 +24,9 @@ const failures = ({ verdicts }) =>
   verdicts.filter(({ result }) => result === 'FAIL').map(({ rule }) => rule);
 
 /** A mock with both roles, whose replies pass through `edit`. */
-async function conformEdited(edit, signal) {
+async function conformEdited(edit, signal, array) {
   const site = variant('lab');
+  Object.assign(site.stations[0].array, array);
   site.stations[0].radio.port = site.stations[0].array.port;
   const firmware = (context) =>
     beamlockFirmware({
@@ -52,6 +53,18 @@ const replacing =
     encodeFrame(sequence, body.replace(from, to));
 
 describe('conform', () => {
+  it('tries what a planar array announces', async () => {
+    const planar = (from, to) =>
+      conformEdited(replacing(from, to), undefined, { rows: 16, steering: 'continuous' });
+    expect((await planar('', '')).verdicts.find(({ rule }) => rule === 'planar').result).to.equal(
+      'pass',
+    );
+    expect(failures(await planar('rows=16', 'rows=15'))).to.deep.equal(['planar']);
+    expect(
+      failures(await conformEdited(replacing('switched', 'switched elevation=1'))),
+    ).to.deep.equal(['planar']);
+  });
+
   it('passes the mocks in every role', async () => {
     const mocks = await startMocks(LAB);
     try {

@@ -14,12 +14,12 @@ import { scratch } from './system.js';
 import { VirtualClock } from './virtual-clock.js';
 
 /** A whole testbed, bytes and drivers included, in virtual time. The mocks may follow another site. */
-export async function virtualTestbed(given, mocksSite = given) {
+export async function virtualTestbed(given, mocksSite = given, calibration) {
   const site = mockedSite(given);
   const clock = new VirtualClock();
   const lab = new MockLab(await loadScenario(mockedSite(mocksSite)), clock);
   const tracker = await loadTracker(site.tracker);
-  const loop = await liveLoopOf({ ...memoryTransports(lab, clock), site }, tracker);
+  const loop = await liveLoopOf({ ...memoryTransports(lab, clock), site }, tracker, calibration);
   const { ports, layout } = loop;
 
   const scorer = new Scorer(layout, await worldFinderOf(site));
@@ -58,6 +58,7 @@ export async function virtualTestbed(given, mocksSite = given) {
         started_at: '2026-01-01T00:00:00.000Z',
         mock: true,
         site,
+        calibration,
         tracker_revision: tracker.revision,
       };
       const spatial = isSpatial(layout);

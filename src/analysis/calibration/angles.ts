@@ -14,6 +14,8 @@ const DRIFT_RAD = radians(1);
 
 /** A gain is kept if it is this many sigmas from 1, and this far. Beyond the third, the unit is wrong. */
 const [GAIN_SIGMAS, LEAST_GAIN_ERROR, MOST_GAIN_ERROR] = [4, 0.01, 0.6];
+/** A device's own angles that scatter by more than this say nothing of its position. */
+const MOST_OWN_SPREAD_RAD = radians(5);
 /** A pattern is kept if it leaves at most this share of the error. */
 const PATTERN_GAIN = 0.9;
 /** Beams that are as the site describes them give an angle for at least this share of sweeps. */
@@ -26,12 +28,8 @@ export function fitAngles(
 ): Fit {
   const regular = fitRegular(samples);
   if (!listens(station) || sweeps.length === 0) return regular;
-  const { beams, beamwidthRad } = station.array;
-  const isRegular =
-    regular.after &&
-    spread(regular.after) < degrees(Math.min(beamwidthRad / 2, DRIFT_RAD)) &&
-    !gainOf(samples);
-  if (isRegular && samples.length >= HEARD * sweeps.length) return regular;
+  const { beams } = station.array;
+  if (areRegular(station, samples) && samples.length >= HEARD * sweeps.length) return regular;
 
   const without = (why: string): Fit => ({
     ...regular,
@@ -58,6 +56,15 @@ export function fitAngles(
     );
   const { corrections, after, remarks, caveat } = pattern;
   return { corrections, after, remarks, caveat };
+}
+
+/** Whether an offset is all that is wrong with a station's angles. */
+export function areRegular({ array }: Station, samples: readonly Sample[]): boolean {
+  const { after } = fitRegular(samples);
+  const isOwn = samples.every(({ scan }) => !scan);
+  const mostRad =
+    isOwn || !array ? MOST_OWN_SPREAD_RAD : Math.min(array.beamwidthRad / 2, DRIFT_RAD);
+  return after !== undefined && spread(after) < degrees(mostRad) && !gainOf(samples);
 }
 
 /** The mean size of errors, of which a missing or a wild one counts as 10°. */

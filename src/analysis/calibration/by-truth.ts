@@ -1,9 +1,9 @@
 /** One station's corrections, from its measurements beside the truth. */
 import { arrivalOf, type Station } from '../../core/layout.js';
-import { advance, degrees, radians, wrapAngle } from '../../core/maths/geometry.js';
+import { advance, degrees, radians, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
 import { median } from '../../core/maths/statistics.js';
 import { trueAoaRad, trueRangeM } from '../metrics/true-values.js';
-import { fitAngles } from './angles.js';
+import { areRegular, fitAngles } from './angles.js';
 import { MIN_SAMPLES, places, type Fit } from './fit.js';
 import { fitPosition } from './position.js';
 import { fitRanges } from './ranges.js';
@@ -24,18 +24,19 @@ export function fitStation({
   elevations,
   sweeps,
 }: StationSamples): StationFits {
-  const move = fitPosition(stated, ranges, angles);
-  const station = move ? { ...stated, position: advance(stated.position, move, 1) } : stated;
-  const fromThere = <S extends Pick<Sample, 'truth' | 'place'>>(
-    samples: readonly S[],
-    trueValue: typeof trueRangeM,
-  ): S[] =>
-    samples.map((sample) => ({
-      ...sample,
-      truth: (sample.place && trueValue(station, sample.place.user, sample.place)) ?? sample.truth,
-    }));
-  const range = fitRanges(fromThere(ranges, trueRangeM));
-  const angle = fitAngles(station, fromThere(angles, trueAoaRad), fromThere(sweeps, trueAoaRad));
+  const movedBy = (step?: Vec2): Station =>
+    step ? { ...stated, position: advance(stated.position, step, 1) } : stated;
+  // Angles that a pose does not explain would bend the position, which then comes from the ranges alone.
+  let move = fitPosition(stated, ranges, angles);
+  if (move && !areRegular(stated, seenFrom(movedBy(move), angles, trueAoaRad)))
+    move = fitPosition(stated, ranges, []);
+  const station = movedBy(move);
+  const range = fitRanges(seenFrom(station, ranges, trueRangeM));
+  const angle = fitAngles(
+    station,
+    seenFrom(station, angles, trueAoaRad),
+    seenFrom(station, sweeps, trueAoaRad),
+  );
   const turned = {
     ...station,
     aoaOffsetRad: radians(angle.corrections.orientation_error_deg ?? 0),
@@ -70,4 +71,15 @@ function fitTilt(station: Station, samples: readonly Sample[]): Fit {
     corrections: { tilt_error_deg: places(degrees(tiltErrorRad), 3) },
     after: errorsAt(tiltErrorRad).map(degrees),
   };
+}
+
+function seenFrom<S extends Pick<Sample, 'truth' | 'place'>>(
+  station: Station,
+  samples: readonly S[],
+  trueValue: typeof trueRangeM,
+): S[] {
+  return samples.map((sample) => ({
+    ...sample,
+    truth: (sample.place && trueValue(station, sample.place.user, sample.place)) ?? sample.truth,
+  }));
 }

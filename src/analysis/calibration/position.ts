@@ -5,9 +5,9 @@
 import type { Station, User } from '../../core/layout.js';
 import { addInformation, finish, fromInformation } from '../../core/maths/cholesky.js';
 import { applyMap, type LinearMap } from '../../core/maths/gaussian.js';
-import { radians, wrapAngle, type Vec2 } from '../../core/maths/geometry.js';
+import type { Vec2 } from '../../core/maths/geometry.js';
 import type { Coordinates } from '../../core/maths/space.js';
-import { CAUCHY_SIGMAS, median, spread } from '../../core/maths/statistics.js';
+import { CAUCHY_SIGMAS, spread } from '../../core/maths/statistics.js';
 import {
   DELAY,
   DX,
@@ -30,9 +30,6 @@ const MIN_PLACED = 40;
 /** A move is kept if it is this many sigmas. */
 const MOVE_SIGMAS = 4;
 
-/** Angles that scatter by more than this are those of irregular beams, and say nothing of a position. */
-const MAX_SPREAD_RAD = radians(5);
-
 interface Placed {
   readonly sensor: Sensor;
   readonly measured: number;
@@ -47,13 +44,9 @@ export function fitPosition(
   ranges: readonly Sample[],
   angles: readonly Sample[],
 ): Vec2 | undefined {
-  const regular =
-    spread(centred(angles.map(({ measured, truth }) => wrapAngle(measured - truth)))) <
-    MAX_SPREAD_RAD;
-  const kinds = [
-    placed(station, 'range', ranges),
-    placed(station, 'angle', regular ? angles : []),
-  ].filter(({ length }) => length >= MIN_PLACED);
+  const kinds = [placed(station, 'range', ranges), placed(station, 'angle', angles)].filter(
+    ({ length }) => length >= MIN_PLACED,
+  );
   if (station.positionSigmaM === 0 || kinds.length === 0) return undefined;
 
   const fits = withoutEachStretch((stretch) =>
@@ -68,11 +61,6 @@ export function fitPosition(
   const errors = fitErrors(kinds);
   return { x: errors[DX] ?? 0, y: errors[DY] ?? 0 };
 }
-
-const centred = (values: readonly number[]): number[] => {
-  const middle = median(values);
-  return values.map((value) => value - middle);
-};
 
 function placed(station: Station, kind: Sensor['kind'], samples: readonly Sample[]): Placed[] {
   const sensor = { kind, station, first: 0, errors: SCALE };

@@ -45,14 +45,20 @@ export function noiseOf(energiesDbm: readonly number[]): Noise {
       Math.sqrt(sum(kept.map((root) => (root - mean) ** 2)) / Math.max(1, readings - 1)) / CLIPPED;
   }
 
-  const stepDb = sorted.reduce(
-    (least, dbm, i) => Math.min(least, dbm - (sorted[i - 1] ?? -Infinity) || Infinity),
-    COARSEST_DB,
-  );
-  const rounding = (fromDb(stepDb) - 1) ** 2 / 12;
   const samples = (mean / sigma) ** 2 / 9 + 2 / 9;
-  const variance = clamp(1 / samples + rounding, 1 / MAX_SAMPLES, 1);
+  const variance = clamp(1 / samples + roundingOf(sorted), 1 / MAX_SAMPLES, 1);
   return { floorDbm: middleDbm + 3 * toDb(mean / (1 - variance / 9)), variance, readings };
+}
+
+/** The variance that rounding adds, by the least step between readings. */
+export function roundingOf(energiesDbm: readonly number[]): number {
+  const stepDb = energiesDbm
+    .toSorted((a, b) => a - b)
+    .reduce(
+      (least, dbm, i, all) => Math.min(least, dbm - (all[i - 1] ?? -Infinity) || Infinity),
+      COARSEST_DB,
+    );
+  return (fromDb(stepDb) - 1) ** 2 / 12;
 }
 
 /** How far above the floor noise alone gets, at this many sigmas. It allows for the doubt about the noise. */

@@ -57,6 +57,8 @@ const STRIDE = 4;
 const CONTENDS = 30;
 /** At one angle or another, the pattern often explains mere noise up to e⁶ times better than a bare floor does. */
 const BY_CHANCE = 6;
+/** A scan that fits this many times worse than usual, with this share of it unexplained, may be from outside the table. */
+const [STRANGE_SCATTERS, UNEXPLAINED, STRANGE_CHANCE] = [3, 0.35, 0.3];
 /** No beam is deafer than this. */
 const LEAST_GAIN = 1e-6;
 
@@ -141,9 +143,15 @@ export class Pattern {
 
     // A few readings that are all alike may well be signal, and only a floor can say otherwise.
     const canTell = fit.floorsDbm !== undefined || heard >= FLOOR_BEAMS;
-    const evidence =
-      logLikelihoodOf(leastSquares) - logLikelihoodOf(bareSquares(readings, fit.depthDb));
-    const noiseChance = canTell ? 1 / (1 + Math.exp(2 * (evidence - BY_CHANCE))) : 0;
+    const bare = bareSquares(readings, fit.depthDb);
+    const evidence = logLikelihoodOf(leastSquares) - logLikelihoodOf(bare);
+    const scatterDb = Math.sqrt(leastSquares / (beams.length - 2));
+    const isStrange =
+      scatterDb > STRANGE_SCATTERS * fit.scatterDb && leastSquares > UNEXPLAINED * bare;
+    const noiseChance = Math.max(
+      isStrange ? STRANGE_CHANCE : 0,
+      canTell ? 1 / (1 + Math.exp(2 * (evidence - BY_CHANCE))) : 0,
+    );
     const weights = scores.map((score) => Math.exp(score - best));
     const total = weights.reduce((all, weight) => all + weight);
     // If it is noise, every angle is as likely.
@@ -154,7 +162,7 @@ export class Pattern {
       aoaRad,
       sigmaRad: Math.sqrt(variance + fit.sigmaRad ** 2),
       levelDbm,
-      scatterDb: Math.sqrt(leastSquares / (beams.length - 2)),
+      scatterDb,
       holdsSignal: evidence > (canTell ? BY_CHANCE / 2 : -BY_CHANCE),
       mayBeNoise: noiseChance > 0.01,
     };

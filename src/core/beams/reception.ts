@@ -6,7 +6,7 @@ import { BeamFloors } from './beam-floors.js';
 import { codebookOf, type AngleFit } from './codebook.js';
 import type { Sines } from './direction.js';
 import { allBeams } from './lens.js';
-import { FLOOR_BEAMS, marginDb, noiseOf, pooled, type Noise } from './noise.js';
+import { FLOOR_BEAMS, marginDb, noiseOf, pooled, roundingOf, type Noise } from './noise.js';
 import { strongest, type Peak, type Scan } from './scan.js';
 
 /** A table's sweep may lack a few beams. */
@@ -167,8 +167,12 @@ export class Reception {
   private afterSweep(raw: Scan): Reception {
     const { station, known } = this;
     const { offsetsDb } = known.floors;
-    const latest = noiseOf([...raw].map(([beam, dbm]) => dbm - (offsetsDb[beam - 1] ?? 0)));
-    const plain = offsetsDb.length > 0 ? noiseOf([...raw.values()]) : latest;
+    const plain = noiseOf([...raw.values()]);
+    const even =
+      offsetsDb.length > 0
+        ? noiseOf([...raw].map(([beam, dbm]) => dbm - offsetsDb[beam - 1]!))
+        : plain;
+    const latest = { ...even, variance: Math.max(even.variance, roundingOf([...raw.values()])) };
     const peak = strongest(raw)!;
     const snrDb = peak.energyDbm - plain.floorDbm;
     const standsOut = snrDb > marginDb({ ...plain, readings: Infinity }, HEARD_SIGMAS);

@@ -31,6 +31,25 @@ describe('dashboard, in Chromium', () => {
     return page;
   }
 
+  it('shows a tracked height, and a planar array’s beams as a plane', async () => {
+    const page = await open([
+      'run',
+      join(ROOT, 'config/room-3d.yaml'),
+      '--mock',
+      '--out',
+      scratch(),
+    ]);
+    await page.getByText(/^\d\.\d\d, \d\.\d\d, \d\.\d\d m$/).waitFor();
+    expect(await page.locator('#plots .uplot').count()).to.equal(5);
+    expect(
+      await page
+        .locator('#stations canvas')
+        .first()
+        .evaluate(({ width, height }) => [width, height]),
+    ).to.deep.equal([24, 16]);
+    expect(problems).to.deep.equal([]);
+  });
+
   it('controls a run by keyboard, keeps text as text, and leaves the replay identical', async () => {
     const [out, again] = [scratch(), scratch()];
     const page = await open(['run', LAB, '--mock', '--out', out], 's3cret');

@@ -1,0 +1,102 @@
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { replay } from '../../src/api/replay.js';
+import { Gaussian } from '../../src/core/maths/gaussian.js';
+import { loadSite } from '../../src/site/load.js';
+import { beamlock, readOutput, readRows } from '../support/cli.js';
+import { OTHER_ROOMS, walkThrough } from '../support/rooms.js';
+import { simulate } from '../support/sites.js';
+import { scratch } from '../support/system.js';
+import { virtualTestbed } from '../support/virtual.js';
+
+const { faint } = OTHER_ROOMS;
+const changed = (site, mock, more) =>
+  loadSite({ ...site, ...more, mock: { ...site.mock, ...mock } });
+const located = (slots) => slots.filter(({ users }) => users[0].estimate.position).length;
+
+describe('a faint link', () => {
+  for (const room of [
+    'faint',
+    'faint, no ranges',
+    'faint, all at once',
+    'steady uneven floor, peaks of 1 to 5 dB',
+  ]) {
+    it(`is found from a cold start, and held: ${room}`, async () => {
+      const { figures } = await walkThrough(OTHER_ROOMS[room], 1, 20);
+      expect(figures.aligned_pct).to.be.at.least(93);
+      expect(figures.pilots_per_slot).to.be.at.most(16);
+      expect(figures.fixes).to.equal(figures.slots);
+      expect(figures.nees).to.be.below(6);
+    });
+  }
+
+  it('is held better by stations together than by each alone', async () => {
+    const site = OTHER_ROOMS['faint, no ranges'];
+    const [together, alone] = [
+      await walkThrough(site, 2, 20),
+      await walkThrough({ ...site, stations: site.stations.slice(0, 1) }, 2, 20),
+    ];
+    const lossOf = ({ slots }) =>
+      slots
+        .slice(400)
+        .flatMap(({ alignments }) => alignments)
+        .filter(({ station, alignedS }) => station === 'bs1' && alignedS === 0).length;
+    expect(lossOf(together)).to.be.below(0.8 * lossOf(alone));
+  });
+
+  it('is not made up from noise, and is given up once the user has gone', async () => {
+    const slots = await simulate(changed(faint, { blockages: [{ at_s: 5 }] }), 1200);
+    expect(located(slots.slice(160, 200))).to.equal(40);
+    expect(located(slots.slice(400))).to.equal(0);
+  });
+
+  it('takes over from a strong one as the user walks away, and hands back', async () => {
+    const points_m = [
+      [2, 1.6],
+      [16, 12.6],
+    ];
+    const site = changed(
+      faint,
+      {
+        tx_power_dbm: -6,
+        motions: { ue1: { kind: 'waypoints', points_m, speed_m_s: 1.4, loop: true } },
+      },
+      { stations: faint.stations.slice(0, 1) },
+    );
+    const { figures, slots } = await walkThrough(site, 1, 25);
+    expect(figures.aligned_pct).to.be.at.least(90);
+    expect(
+      slots.slice(-40).filter(({ users }) => users[0].stations[0].pilots <= 6).length,
+    ).to.be.above(30);
+  });
+
+  it('is left alone where the site states a threshold', async () => {
+    const stated = changed(faint, {}, { tracking: { detect_snr_db: 20 } });
+    expect(located(await simulate(stated, 200))).to.equal(0);
+  });
+
+  it('replays byte for byte, repeated beams and all, and its export has every energy', async () => {
+    const testbed = (
+      await virtualTestbed(changed(faint, { faults: [{ kind: 'silence', probability: 0.02 }] }))
+    ).runUntil(6);
+    const { recording, track } = testbed.finish();
+    const out = scratch();
+    await replay(recording, { out });
+    expect(track.split('\n').length).to.be.above(100);
+    expect(readOutput(out, 'track.csv')).to.equal(track);
+
+    await beamlock('export', recording, '--out', join(out, 'table.csv'));
+    const keys = readRows(out, 'table.csv')
+      .filter(({ beam }) => beam)
+      .map(({ time_s, station, beam }) => [time_s, station, beam].join());
+    expect(keys.length).to.be.above(1.3 * new Set(keys).size);
+  });
+
+  it('moves a Gaussian to the moments of its posterior', () => {
+    // P = [4 2; 2 3]. Moving x₀ by 2 and halving its variance moves x₁ by half as much, and takes ¼ · 2 off its variance.
+    const state = new Gaussian(2);
+    state.covariance.set([4, 2, 2, 3]);
+    state.match({ indices: [0], weights: [1] }, 2, 2);
+    expect([...state.mean, ...state.covariance]).to.deep.equal([2, 1, 2, 1, 1, 2.5]);
+  });
+});
