@@ -80,7 +80,7 @@ function* wrongBeams({ stations, mock }: Site): Iterable<Problem> {
     const mocked = (own ?? mock.array)?.codebook;
     if (mocked !== 'random')
       yield* miscounted(['mock', ...(own ? ['arrays', id] : ['array']), 'codebook'], mocked, beams);
-    if (beams % rows !== 0 || beams / rows < 2)
+    if (rows > 1 && (beams % rows !== 0 || beams / rows < 2))
       yield [
         [...path, 'rows'],
         `${beams} beams do not make ${rows} rows of two or more; beams counts all of them`,

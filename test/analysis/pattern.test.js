@@ -162,6 +162,25 @@ describe('a calibrated pattern', () => {
     );
   });
 
+  it('is not made of noise, and a floor that is stated far below noise is named', async () => {
+    const random = new Random(2);
+    const rows = times(200 * 32, (i) => ({
+      time_s: i >> 5,
+      beam: (i % 32) + 1,
+      energy_dbm: -70 + 10 * Math.log10(-Math.log(random.uniform())),
+      true_aoa_deg: 30 * Math.sin(i / 900),
+    }));
+    expect((await failure(learn(loneSite({ beams: 32 }), rows))).message).to.match(
+      /too few sweeps hold signal/,
+    );
+    const notesOf = async (noise_floor_dbm) =>
+      (
+        await replay(tableOf(rows), { site: loneSite({ beams: 32, noise_floor_dbm }) })
+      ).notes.join();
+    expect(await notesOf(-85)).to.match(/no peak, and lie 13 dB above its stated/);
+    expect(await notesOf(-70)).not.to.match(/above its stated/);
+  });
+
   it('holds out runs of sweeps, as long as the angles stay covered', () => {
     expect(foldsOf(times(400, (i) => radians(40 * Math.sin(i / 3)))).run).to.equal(10);
     expect(foldsOf(times(400, (i) => radians(0.9 * i))).run).to.equal(2);

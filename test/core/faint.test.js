@@ -50,6 +50,29 @@ describe('a faint link', () => {
     expect(located(slots.slice(400))).to.equal(0);
   });
 
+  it('does not stay on a floor that differs from beam to beam', async () => {
+    const empty = changed(faint, { tx_power_dbm: -99, receiver: { floor_spread_db: 2 } });
+    expect(located((await simulate(empty, 1600)).slice(800))).to.equal(0);
+  });
+
+  it('is found where the user stands still', async () => {
+    const motions = { ue1: { kind: 'linear', start_m: [7, 2], speed_m_s: 0 } };
+    expect(
+      (await walkThrough(changed(faint, { motions }), 1, 20)).figures.aligned_pct,
+    ).to.be.at.least(90);
+  });
+
+  it('has the width of a codebook’s lobes learnt, so that its positions stay honest', async () => {
+    const { figures } = await walkThrough(
+      changed(OTHER_ROOMS['codebook, stated'], { tx_power_dbm: -8 }),
+      1,
+      20,
+    );
+    expect(figures.aligned_pct).to.be.at.least(97);
+    expect(figures.position_rmse_m).to.be.below(0.2);
+    expect(figures.nees).to.be.below(4);
+  });
+
   it('takes over from a strong one as the user walks away, and hands back', async () => {
     const points_m = [
       [2, 1.6],

@@ -63,6 +63,7 @@ describe('a receiver that the site says nothing of', () => {
       const observe = sweepObserver(array);
       const found = times(1000, () => observe(sweep())).filter(Boolean);
       expect(found.length).to.be.at.most(5);
+      for (const { aoaSigmaRad } of found) expect(aoaSigmaRad).to.be.above(0.5);
     }
   });
 
@@ -80,6 +81,12 @@ describe('a receiver that the site says nothing of', () => {
     expect(
       times(100, () => observe(steady(random, { 9: 2 }))).every((each) => each?.beam === 9),
     ).to.equal(true);
+  });
+
+  it('does not learn the side lobes of a slow, strong user as its floor', () => {
+    const [random, observe] = [new Random(9), sweepObserver(array)];
+    const lit = (beam) => (beam >= 8 && beam <= 11 ? 58 : 40 + 6 * Math.sin(beam ** 2));
+    expect(times(40, () => observe(steady(random, {}, lit))).filter(Boolean)).to.have.length(40);
   });
 
   it('keeps its floor under a strong user’s clutter, and follows one that really rises', () => {

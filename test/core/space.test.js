@@ -229,6 +229,13 @@ describe('three dimensions', () => {
       expect(Number(track.at(-1).sigma_z_m)).to.be.within(0.4, 1);
     });
 
+    it('says when the heights are not to be trusted', async () => {
+      const upsideDown = ([x, y, z]) =>
+        [-Math.atan2(y, x), -Math.atan2(z, Math.hypot(x, y))].map(degrees);
+      const { notes } = await replayed(anchors(3).slice(0, 2), 'aoa_deg,elevation_deg', upsideDown);
+      expect(notes.join()).to.match(/Heights of u are \d+\.\d times as far.*count upwards/);
+    });
+
     it('skips an elevation that was counted from the zenith', async () => {
       const table = scratchFile('t.csv', 'time_s,aoa_deg,elevation_deg\n0,1,5\n1,1,110\n2,1,5\n');
       const { notes } = await replay(table, {

@@ -1,6 +1,7 @@
 /**
  * Where a station really stands, from a log with true positions. A misplaced station looks like a range
- * offset and a turn from any one spot, so all of these are fitted together.
+ * offset and a turn from any one spot, and angles of the wrong gain look like a station further away, so all of
+ * these are fitted together.
  */
 import type { Station, User } from '../../core/layout.js';
 import { addInformation, finish, fromInformation } from '../../core/maths/cholesky.js';
@@ -20,9 +21,9 @@ import {
 import { standsOut, stretchOf, withoutEachStretch } from './jackknife.js';
 import type { Sample } from './samples.js';
 
-/** Priors on δx, δy, δθ, δr and the range scale. They only keep a walk that tells nothing from moving the station. */
-const SIGMAS = [1, 1, 1, 100, 0.05];
-const SCALE = 4;
+/** Priors on δx, δy, δθ, δr, δg and the range scale. They only keep a walk that tells nothing from moving the station. */
+const SIGMAS = [1, 1, 1, 100, 0.2, 0.05];
+const SCALE = 5;
 const ITERATIONS = 12;
 /** Enough for the fit, which is made once for each stretch. */
 const MAX_SAMPLES = 1000;

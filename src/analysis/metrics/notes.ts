@@ -3,6 +3,7 @@ import { FLOOR_BEAMS } from '../../core/beams/noise.js';
 import { listens, type Layout } from '../../core/layout.js';
 import type { SurveyResult, TrackerDefinition } from '../../core/tracking/tracker.js';
 import type { SlotResult } from '../../loop/result.js';
+import { Doubts } from './doubts.js';
 import type { Figures } from './summary.js';
 
 /** Figures that cover less than this share of a run do not stand for all of it. */
@@ -16,6 +17,7 @@ export class Notes {
   private readonly withRange = new Set<string>();
   /** Stations that gave timestamps, and whether their drift was ever determined. */
   private readonly driftKnown = new Map<string, boolean>();
+  private readonly doubts: Doubts;
   private users = 0;
   private survey?: SurveyResult;
   private readonly scans = { all: 0, heard: 0 };
@@ -23,9 +25,13 @@ export class Notes {
   constructor(
     private readonly tracker: TrackerDefinition,
     private readonly layout: Layout,
-  ) {}
+  ) {
+    this.doubts = new Doubts(layout);
+  }
 
-  add({ observations, users, survey }: SlotResult): void {
+  add(result: SlotResult): void {
+    const { observations, users, survey } = result;
+    this.doubts.add(result);
     this.survey = survey;
     for (const { stations } of users)
       for (const { pilots } of stations) if (pilots > 0) this.scans.all++;
@@ -76,6 +82,7 @@ export class Notes {
         `Clock drift cannot be determined for ${undetermined.join(', ')}, so nothing was corrected: that takes two exchanges with a known number of counter wraps between them.`,
       implausible_ranges > 0 &&
         `${implausible_ranges} ranges were negative or over tracking.max_range_m, and were not tracked.`,
+      ...this.doubts.list(),
       ...findings.map(({ message }) => `${message}.`),
     ].filter((note) => note !== false);
   }
@@ -88,12 +95,15 @@ export class Notes {
       arrays.every(({ beams, pattern }) => pattern ?? beams >= FLOOR_BEAMS);
     if (isLearnt && !tracking.detectIsStated && !arrays.some(({ floorIsStated }) => floorIsStated))
       return 'no beam stood out from the noise of its receiver';
+    if (isLearnt && !arrays.some(({ floorIsStated }) => floorIsStated))
+      return 'no beam was tracking.detect_snr_db above the noise floor; if a user was in view, lower that key or remove it';
     return 'no beam was tracking.detect_snr_db above array.noise_floor_dbm; if a user was in view, set the second to what a beam reads with no signal';
   }
 
   private whyNoTrack(): string {
     const [angles, ranges] = [this.withAngle.size, this.withRange.size];
-    if (angles + ranges === 0) {
+    // Noise alone gives an angle now and then.
+    if (ranges === 0 && (angles === 0 || this.scans.heard < this.scans.all / 50)) {
       return this.scans.all > 0 ? this.whyNoAngle() : 'no station measured anything';
     }
     const needs =

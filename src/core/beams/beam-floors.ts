@@ -4,6 +4,8 @@ import { median, spread } from '../maths/statistics.js';
 const [MIN_SWEEPS, MAX_SWEEPS] = [4, 16];
 /** One beam alone differs once it is this many standard errors off, and this many sigmas of a reading. */
 const [ODD_ERRORS, ODD_SIGMAS] = [4, 2.5];
+/** A beam that has always had the user is taken to have a high floor, but by no more than this. */
+const UNKNOWN_DB = 1;
 /** The standard error of a median, over that of a mean. */
 const MEDIAN_ERROR = 1.25;
 
@@ -37,7 +39,8 @@ export class BeamFloors {
         2 * errorOf(median(known.map(({ values }) => values.length))) ** 2,
     );
     const offsetsDb = beams.map(({ values, middle }, i) => {
-      if (!Number.isFinite(middle)) return this.offsetsDb[i] ?? 2 * Math.sqrt(between);
+      if (!Number.isFinite(middle))
+        return this.offsetsDb[i] ?? Math.min(UNKNOWN_DB, 2 * Math.sqrt(between));
       const [offset, error] = [middle - common, errorOf(values.length)];
       const isOdd = Math.abs(offset) > Math.max(ODD_ERRORS * error, ODD_SIGMAS * sigma);
       return isOdd ? offset : (offset * between) / (between + error ** 2 + 1e-12);

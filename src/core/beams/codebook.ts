@@ -24,6 +24,8 @@ export interface Codebook {
   readonly ordered: boolean;
   /** The main lobe's widths, until scans have shown them. */
   readonly lobe: Sines;
+  /** How many times wider than that they may turn out. */
+  readonly widest: number;
   /** The share of that by which its angles usually err in the same way at the same place. */
   readonly unevenness: number;
   directionOf(beam: number): Direction;

@@ -74,6 +74,7 @@ export function lensCodebook({ array: { beams, rows }, aoaOffsetRad }: Listener)
   return {
     ordered: rows === 1,
     lobe: step,
+    widest: 1,
     unevenness: 0.01,
     directionOf(beam) {
       const own = lensDirection(beams, rows, beam);

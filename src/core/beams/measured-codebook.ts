@@ -51,6 +51,7 @@ export function measuredCodebook(pattern: Pattern): Codebook {
   return {
     ordered: false,
     lobe: { across: lobeRad, up: 1 },
+    widest: 1,
     unevenness: 0.01,
     directionOf: (beam) => ({ aoaRad: peaksRad[beam - 1]! }),
     beamTowards: ({ aoaRad }) => bestAt(pattern.gainsAt(aoaRad)),

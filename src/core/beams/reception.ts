@@ -15,7 +15,7 @@ const MEMORY_SWEEPS = 30;
 /** Noise alone reaches these sigmas in one beam of 3000, and of seven million: 9 and 12 dB for single samples. */
 const [HEARD_SIGMAS, CERTAIN_SIGMAS] = [3.32, 4.87];
 /** The share of a peak that leaks into other beams. */
-const LEAKAGE = 0.01;
+const LEAKAGE = 0.03;
 /** A lower peak brings no clutter to speak of. */
 const CLUTTER_DB = 11;
 /** The mean misfit and lobe span this many scans, and no misfit counts for more than a few times the usual. */
@@ -183,7 +183,8 @@ export class Reception {
       (known.noise && pooled(known.noise, latest, MEMORY_SWEEPS)) ??
       (mayBeClutter ? known.noise : latest);
 
-    const isQuiet = LEAKAGE * fromDb(snrDb) < 2 * Math.sqrt(latest.variance) && snrDb < 20;
+    const isQuiet =
+      LEAKAGE * (fromDb(snrDb) - 1) < Math.sqrt(latest.variance) && snrDb < CLUTTER_DB;
     if (!isQuiet || station.array.floorIsStated)
       return new Reception(station, this.settings, { ...known, noise });
 

@@ -27,6 +27,7 @@ export function statedCodebook(
   return {
     ordered: !planar,
     lobe,
+    widest: 8,
     // Coarse phase shifters make each beam squint.
     unevenness: 0.05,
     directionOf: (beam) => ({

@@ -1,3 +1,4 @@
+import { isSweep } from '../beams/scan.js';
 import { listens, type Layout, type Listener, type Station } from '../layout.js';
 import { entryOf } from '../maths/collections.js';
 import { wrapAngle } from '../maths/geometry.js';
@@ -10,6 +11,9 @@ import { DriftEstimator, driftSigmaM, twoWayRangeM } from './two-way.js';
  * `refined`: the angle between beams, and the range corrected for clock drift.
  */
 export type Measuring = 'paper' | 'refined';
+
+/** A sweep's low peak, with no answer along it, may be noise. Then the user is anywhere. */
+const ANYWHERE_RAD = 0.6;
 
 type Range = Pick<Observation, 'rangeM' | 'driftPpm' | 'driftSigmaM'>;
 
@@ -65,7 +69,10 @@ export class Observer {
       ue: reading.ue,
       timeS: reading.timeS,
       aoaRad: angle?.aoaRad,
-      aoaSigmaRad: angle?.aoaSigmaRad,
+      aoaSigmaRad:
+        angle?.mayBeNoise && !range && isSweep(station as Listener, angle.beamsHeard ?? 0)
+          ? ANYWHERE_RAD
+          : angle?.aoaSigmaRad,
       beam: angle?.beam,
       energyDbm: angle?.energyDbm,
       snrDb: angle?.snrDb,

@@ -3,6 +3,7 @@ import { allBeams } from '../../../core/beams/lens.js';
 import type { PatternFit } from '../../../core/beams/pattern.js';
 import type { Listener } from '../../../core/layout.js';
 import { degrees } from '../../../core/maths/geometry.js';
+import { median, spread } from '../../../core/maths/statistics.js';
 import type { Corrections } from '../../../site/calibration.js';
 import { places, type Fit } from '../fit.js';
 import { FOLDS, foldsOf } from '../held-out.js';
@@ -36,7 +37,11 @@ export function fitPattern(
   });
   const after = tried.flatMap(({ errorDeg }) => errorDeg ?? []);
   const { rows, silent } = tableOf(sweeps, beams, recipe);
-  if (after.length === 0 || rows.length < 2) return undefined;
+  // A table of noise gives few angles, and those no better than a guess.
+  const middleRad = median(sweeps.map(({ truth }) => truth));
+  const guessDeg = degrees(spread(sweeps.map(({ truth }) => truth - middleRad)));
+  if (after.length < tried.length / 2 || !(spread(after) < guessDeg / 2) || rows.length < 2)
+    return undefined;
 
   const pattern = rows.map(({ aoaRad, gainsDb }) => ({
     aoa_deg: places(degrees(aoaRad), 3),

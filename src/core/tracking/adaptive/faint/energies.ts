@@ -6,6 +6,7 @@ import type { Scan } from '../../../beams/scan.js';
 import { entryOf } from '../../../maths/collections.js';
 import { fromDb } from '../../../maths/propagation.js';
 import { Moments } from '../../../maths/statistics.js';
+import { IdleFloors } from './idle-floors.js';
 
 /** The weakest signal that is followed: in scatters of the floor, and in floors. Weaker ones mimic an error of the floor. */
 const [LEAST_SCATTERS, LEAST_FLOORS] = [0.7, 0.2];
@@ -20,26 +21,28 @@ export class Energies {
 
   constructor(
     readonly codebook: Codebook,
-    readonly lobe: Sines,
     scans: readonly Scan[],
     reception: Reception,
+    floors: IdleFloors,
   ) {
     const { variance } = reception.noise;
     this.leastSignal = Math.max(LEAST_FLOORS, LEAST_SCATTERS * Math.sqrt(variance));
     const readings = new Map<number, Moments>();
     for (const scan of scans)
       scan.forEach((dbm, beam) =>
-        entryOf(readings, beam, () => new Moments()).add(fromDb(dbm - reception.floorDbm(beam))),
+        entryOf(readings, beam, () => new Moments()).add(
+          fromDb(dbm - reception.floorDbm(beam)) / floors.of(beam),
+        ),
       );
     for (const [beam, { mean = 1, count }] of readings)
       this.byBeam.set(beam, { energy: Math.max(1e-6, mean), variance: variance / count });
   }
 
   /** ln of their likelihood with a signal from a direction, over that with none. */
-  logRatio(from: Sines, signal: number): number {
+  logRatio(from: Sines, signal: number, lobe: Sines): number {
     let total = 0;
     for (const [beam, { energy, variance }] of this.byBeam) {
-      const part = signal * this.codebook.gain(beam, from, this.lobe);
+      const part = signal * this.codebook.gain(beam, from, lobe);
       if (part * part > NEGLIGIBLE ** 2 * variance)
         total += logLikelihoodRatio(energy, part, variance);
     }
@@ -53,10 +56,10 @@ export class Energies {
   }
 
   /** What the best of these beams gets of a signal. Beside a codebook's last beam, that is far less than all. */
-  received(from: Sines, signal: number): number {
+  received(from: Sines, signal: number, lobe: Sines): number {
     return (
       signal *
-      Math.max(...[...this.byBeam.keys()].map((beam) => this.codebook.gain(beam, from, this.lobe)))
+      Math.max(...[...this.byBeam.keys()].map((beam) => this.codebook.gain(beam, from, lobe)))
     );
   }
 }

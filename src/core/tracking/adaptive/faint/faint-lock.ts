@@ -16,10 +16,13 @@ import { Lock } from '../lock.js';
 import type { Measurement, Sensor } from '../model.js';
 import { expectationOf, glanceAt } from '../window.js';
 import { Energies } from './energies.js';
+import { IdleFloors } from './idle-floors.js';
 import { Trail } from './trail.js';
 
 /** ln of the odds at which a path is believed, and given up. They never rise beyond the third, so that a lost path goes soon. */
 const [BELIEVED, GIVEN_UP, SUREST] = [10, 2, 16];
+/** A path weaker than this many floors may be no more than a beam whose floor is high. */
+const HIGHEST_FLOOR = 1.2;
 /** The odds of a new path: anywhere in a sweep, and in one slot where the track has the user. */
 const [SWEEP_ODDS, GUIDED_ODDS] = [0.02, 0.01];
 /** A beam is listened on again while its odds are this many times what they were before the sweep. */
@@ -35,6 +38,7 @@ const LEAST_ABSENCE = 0.05;
 
 export class FaintLock {
   private readonly random: Random;
+  private readonly floors = new IdleFloors();
   private held?: Trail;
   private lead: Trail;
 
@@ -61,7 +65,8 @@ export class FaintLock {
 
   /** `guide` is where the user is expected for other reasons. */
   search(timeS: number, lock: Lock, isSweepDue: boolean, guide?: Bearing): Search {
-    const { station, reception, lobe } = lock;
+    const { station, reception } = lock;
+    const lobe = this.held?.lobe ?? lock.lobe;
     const aim = this.aim(timeS, guide);
     const beams = isSweepDue
       ? allBeams(station.array.beams)
@@ -90,21 +95,21 @@ export class FaintLock {
   /** Returns what the slot tells of a path that is held. */
   update(
     timeS: number,
-    { reception, lobe }: Lock,
+    { reception, lobe: known }: Lock,
     scans: readonly Scan[],
     guide?: Bearing,
   ): Measurement[] {
-    const energies = new Energies(codebookOf(this.station), lobe, scans, reception);
+    const energies = new Energies(codebookOf(this.station), scans, reception, this.floors);
     this.held?.update(timeS, energies);
     if (this.held && this.held.logOdds < GIVEN_UP) [this.lead, this.held] = [this.held, undefined];
-    else this.weighLead(timeS, energies, guide);
+    else this.weighLead(timeS, energies, this.held?.lobe ?? known, guide);
 
     const { held } = this;
     if (!held) return [];
     held.logOdds = Math.min(SUREST, held.logOdds);
     const absence = Math.max(LEAST_ABSENCE, 1 / (1 + Math.exp(held.logOdds - BELIEVED)));
     const bearing = held.bearing(timeS);
-    const { signal } = held;
+    const { signal, lobe } = held;
     const place = sinesOf(regionOf(bearing), this.station.aoaOffsetRad);
     return bearing.map(({ angleRad, sigmaRad }, i) => {
       const widthRad = spanRad(lobe[AXES[i]!], angleRad);
@@ -112,7 +117,9 @@ export class FaintLock {
         const from = i
           ? { across: place.across, up: Math.sin(trialRad) }
           : { across: Math.sin(trialRad + this.station.aoaOffsetRad), up: place.up };
-        return absence + (1 - absence) * Math.exp(Math.min(300, energies.logRatio(from, signal)));
+        return (
+          absence + (1 - absence) * Math.exp(Math.min(300, energies.logRatio(from, signal, lobe)))
+        );
       };
       return {
         sensor: this.sensors[i]!,
@@ -128,42 +135,48 @@ export class FaintLock {
     });
   }
 
-  private weighLead(timeS: number, energies: Energies, guide?: Bearing): void {
+  private weighLead(timeS: number, energies: Energies, lobe: Sines, guide?: Bearing): void {
     const { station, held, lead } = this;
     const own = held?.bearing(timeS);
     const isGuided = guide && !(own && agree(own, guide));
     const swept = isSweep(station, energies.byBeam.size);
-    const taken = this.round(energies.lobe, own);
+    const taken = this.round(lobe, own);
     const proposed = swept
       ? allBeams(station.array.beams)
-      : this.round(energies.lobe, isGuided ? guide : undefined);
+      : this.round(lobe, isGuided ? guide : undefined);
     const newOn = proposed.filter((beam) => energies.byBeam.has(beam) && !taken.includes(beam));
-    lead.update(timeS, energies, newOn, swept ? SWEEP_ODDS : GUIDED_ODDS);
+    lead.update(timeS, energies, { beams: newOn, odds: swept ? SWEEP_ODDS : GUIDED_ODDS, lobe });
+
+    const receivedOf = (trail: Trail): number =>
+      energies.received(
+        sinesOf(regionOf(trail.bearing(timeS)), station.aoaOffsetRad),
+        trail.signal,
+        trail.lobe,
+      );
+    const isBorneOut = (trail: Trail): boolean =>
+      guide !== undefined && agree(trail.bearing(timeS), guide);
+    const mayBeFloor = !held || receivedOf(held) < HIGHEST_FLOOR;
+    const idle = [...energies.byBeam].filter(([beam]) => mayBeFloor || !taken.includes(beam));
+    this.floors.add(new Map(idle.map(([beam, { energy }]) => [beam, energy])), swept, taken);
 
     const isSpent = lead.logOdds < Math.log(this.leastOdds);
     if (lead.logOdds < BELIEVED && !isSpent) return;
     this.lead = new Trail(station, this.random);
     if (isSpent) return;
-    const worth = (trail: Trail): number => {
-      const bearing = trail.bearing(timeS);
-      const received = energies.received(
-        sinesOf(regionOf(bearing), station.aoaOffsetRad),
-        trail.signal,
-      );
-      return guide && agree(bearing, guide) ? BORNE_OUT * received : received;
-    };
+    const worth = (trail: Trail): number => (isBorneOut(trail) ? BORNE_OUT : 1) * receivedOf(trail);
     if (!held || worth(lead) > STRONGER * worth(held)) this.held = lead;
   }
 
   /** The fainter the path, the more often its nearest beams are heard. */
   private repeats(
-    { reception: { noise }, lobe }: Lock,
+    { reception: { noise } }: Lock,
     heard: readonly number[],
     aim?: Bearing,
   ): number[][] {
     const codebook = codebookOf(this.station);
     if (!this.held || !aim) return [];
     const from = sinesOf(regionOf(aim), this.station.aoaOffsetRad);
+    const { lobe } = this.held;
     const gainOf = (beam: number): number => codebook.gain(beam, from, lobe);
     const beams = rising(heard.toSorted((a, b) => gainOf(b) - gainOf(a)).slice(0, REPEATED_BEAMS));
     const wanted = Math.round((ENOUGH_SCATTERS * Math.sqrt(noise.variance)) / this.held.signal) - 1;

@@ -5,7 +5,7 @@
  * the energies are with it than with noise alone, so the weights add up to the odds that a path is there at all.
  */
 import { codebookOf } from '../../../beams/codebook.js';
-import { angleOfSine, sinesOf } from '../../../beams/direction.js';
+import { angleOfSine, sinesOf, type Sines } from '../../../beams/direction.js';
 import { isPlanar, type Listener } from '../../../layout.js';
 import { clamp } from '../../../maths/geometry.js';
 import { Random } from '../../../maths/random.js';
@@ -19,6 +19,8 @@ const DENSITY = 0.03;
 const RATE_SIGMA_RAD_S = 0.2;
 /** In ln(power) for each √s. */
 const LEVEL_DRIFT = 0.5;
+/** The same for the width of a lobe that is not known. It only keeps the guesses apart. */
+const WIDTH_DRIFT = 0.15;
 /** New guesses range from the weakest signal up by this factor. */
 const LEVEL_SPAN = 60;
 
@@ -29,6 +31,15 @@ interface Guess {
   acrossRate: number;
   upRate: number;
   signal: number;
+  lobe: Sines;
+}
+
+/** A path may have begun on one of these beams, with these odds. */
+interface Births {
+  readonly beams: readonly number[];
+  readonly odds: number;
+  /** As far as it is known. */
+  readonly lobe: Sines;
 }
 
 export class Trail {
@@ -45,6 +56,12 @@ export class Trail {
 
   get signal(): number {
     return sum(this.guesses.map(({ signal }) => signal)) / this.guesses.length;
+  }
+
+  get lobe(): Sines {
+    const meanOf = (axis: keyof Sines): number =>
+      sum(this.guesses.map(({ lobe }) => lobe[axis])) / this.guesses.length;
+    return { across: meanOf('across'), up: meanOf('up') };
   }
 
   bearing(timeS: number): Bearing {
@@ -72,17 +89,16 @@ export class Trail {
     });
   }
 
-  /** A path may also have begun on one of the beams `newOn`, with the odds `newOdds`. */
-  update(timeS: number, energies: Energies, newOn: readonly number[] = [], newOdds = 0): void {
+  update(timeS: number, energies: Energies, births?: Births): void {
     const stepS = timeS - this.timeS;
     this.timeS = timeS;
     const old = this.guesses.map((guess) => ({
       guess: this.moved(guess, stepS, energies.leastSignal),
       logWeight: this.logOdds - Math.log(this.guesses.length),
     }));
-    const all = [...old, ...this.born(energies, newOn, newOdds)];
+    const all = [...old, ...(births ? this.born(energies, births) : [])];
     const logWeights = all.map(
-      ({ guess, logWeight }) => logWeight + energies.logRatio(guess, guess.signal),
+      ({ guess, logWeight }) => logWeight + energies.logRatio(guess, guess.signal, guess.lobe),
     );
     const most = Math.max(...logWeights);
     if (!Number.isFinite(most)) return;
@@ -92,7 +108,7 @@ export class Trail {
   }
 
   private moved(
-    { across, up, acrossRate, upRate, signal }: Guess,
+    { across, up, acrossRate, upRate, signal, lobe }: Guess,
     stepS: number,
     leastSignal: number,
   ): Guess {
@@ -101,7 +117,7 @@ export class Trail {
     const acrossKick = kick * random.normal();
     const upKick = isPlanar(this.station.array) ? (kick / 2) * random.normal() : 0;
     // Copies of one guess must part at once, or a sharp likelihood would leave them all wrong together.
-    const jitter = codebookOf(this.station).lobe.across / 50;
+    const jitter = lobe.across / 50;
     return {
       across: clamp(
         across + (acrossRate + acrossKick / 2) * stepS + jitter * random.normal(),
@@ -111,6 +127,9 @@ export class Trail {
       up: up + (upRate + upKick / 2) * stepS,
       acrossRate: acrossRate + acrossKick,
       upRate: upRate + upKick,
+      lobe: this.scaled(lobe, () =>
+        Math.exp(WIDTH_DRIFT * Math.sqrt(Math.min(1, stepS)) * random.normal()),
+      ),
       signal: Math.max(
         leastSignal,
         signal * Math.exp(LEVEL_DRIFT * Math.sqrt(Math.min(1, stepS)) * random.normal()),
@@ -121,20 +140,24 @@ export class Trail {
   /** Drawn where the energies are high, and weighted back to an even chance for each beam. */
   private born(
     energies: Energies,
-    beams: readonly number[],
-    odds: number,
+    { beams, odds, lobe: known }: Births,
   ): { guess: Guess; logWeight: number }[] {
     if (beams.length === 0) return [];
     const { random, station } = this;
-    const { codebook, lobe, leastSignal } = energies;
+    const { codebook, leastSignal } = energies;
     const planar = Number(isPlanar(station.array));
     const promises = beams.map((beam) => Math.exp(clamp(energies.promiseOf(beam), -2, 8)));
     const total = sum(promises);
     return this.draw(promises).map((i) => {
       const { across, up } = sinesOf(codebook.directionOf(beams[i]!), station.aoaOffsetRad);
+      const lobe =
+        codebook.widest === 1
+          ? known
+          : this.scaled(codebook.lobe, () => codebook.widest ** random.uniform());
       return {
         logWeight: Math.log((odds * total) / (beams.length * promises[i]! * PARTICLES)),
         guess: {
+          lobe,
           across: across + lobe.across * random.uniform(-0.5, 0.5),
           up: up + planar * lobe.up * random.uniform(-0.5, 0.5),
           acrossRate: RATE_SIGMA_RAD_S * random.normal(),
@@ -143,6 +166,15 @@ export class Trail {
         },
       };
     });
+  }
+
+  /** Within the widths that the codebook allows. */
+  private scaled(lobe: Sines, factor: () => number): Sines {
+    const { lobe: least, widest } = codebookOf(this.station);
+    if (widest === 1) return lobe;
+    const along = (axis: keyof Sines): number =>
+      clamp(lobe[axis] * factor(), least[axis], widest * least[axis]);
+    return { across: along('across'), up: isPlanar(this.station.array) ? along('up') : lobe.up };
   }
 
   /** Systematic resampling: indices, each as often as its weight deserves. */

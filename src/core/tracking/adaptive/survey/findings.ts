@@ -102,7 +102,10 @@ export function describeSurvey(state: SurveyState): SurveyResult {
   });
   const far = layout.stations.filter((station) => isFarOff(station, stations.get(station.id)));
   if (state.snapshots >= MIN_SNAPSHOTS && far.length > layout.stations.length / 2)
-    findings.push(FAR_FETCHED);
+    return {
+      stations,
+      findings: [...findings.filter(({ kind }) => kind === 'fault'), FAR_FETCHED],
+    };
   return { stations, findings };
 }
 
