@@ -23,6 +23,8 @@ import { Trail } from './trail.js';
 const [BELIEVED, GIVEN_UP, SUREST] = [10, 2, 16];
 /** A path weaker than this many floors may be no more than a beam whose floor is high. */
 const HIGHEST_FLOOR = 1.2;
+/** What a held path loses in each scan. Without it, one that is weak and between beams outlives its user. */
+const FADING = 0.1;
 /** The odds of a new path: anywhere in a sweep, and in one slot where the track has the user. */
 const [SWEEP_ODDS, GUIDED_ODDS] = [0.02, 0.01];
 /** A beam is listened on again while its odds are this many times what they were before the sweep. */
@@ -106,7 +108,7 @@ export class FaintLock {
 
     const { held } = this;
     if (!held) return [];
-    held.logOdds = Math.min(SUREST, held.logOdds);
+    held.logOdds = Math.min(SUREST, held.logOdds) - FADING;
     const absence = Math.max(LEAST_ABSENCE, 1 / (1 + Math.exp(held.logOdds - BELIEVED)));
     const bearing = held.bearing(timeS);
     const { signal, lobe } = held;

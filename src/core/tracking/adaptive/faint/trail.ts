@@ -21,8 +21,6 @@ const RATE_SIGMA_RAD_S = 0.2;
 const LEVEL_DRIFT = 0.5;
 /** The same for the width of a lobe that is not known. It only keeps the guesses apart. */
 const WIDTH_DRIFT = 0.15;
-/** ln odds that a path loses in a second of listening. Without it, one that is weak and between beams outlives its user. */
-const FADING = 3;
 /** New guesses range from the weakest signal up by this factor. */
 const LEVEL_SPAN = 60;
 
@@ -96,7 +94,7 @@ export class Trail {
     this.timeS = timeS;
     const old = this.guesses.map((guess) => ({
       guess: this.moved(guess, stepS, energies.leastSignal),
-      logWeight: this.logOdds - FADING * Math.min(stepS, 0.05) - Math.log(this.guesses.length),
+      logWeight: this.logOdds - Math.log(this.guesses.length),
     }));
     const all = [...old, ...(births ? this.born(energies, births) : [])];
     const logWeights = all.map(
