@@ -49,6 +49,7 @@ export type {
   MeasuredReport,
   Report,
 } from './devices/drivers/driver.js';
+export type { Framing } from './devices/links/frames.js';
 export type { LinkHealth } from './devices/receiver.js';
 export type { Truth } from './devices/truth.js';
 export type { Command } from './loop/command.js';

@@ -36,13 +36,14 @@ export async function greetDevices(site: Site, mock: boolean): Promise<Greeted[]
 
 async function greet(port: Port, clock: Clock): Promise<Greeted> {
   const { device, driver } = port;
+  const limitS = GREETING_S + (device.greetingS ?? 0);
   const connection = port.connect().subscribe();
   const settled$ = port.state$.pipe(
     filter(({ controls, error }) => (controls ?? error) !== undefined),
-    takeUntil(after(clock, GREETING_S)),
+    takeUntil(after(clock, limitS)),
   );
   const { error } = await firstValueFrom(settled$, {
-    defaultValue: { error: `no answer in ${GREETING_S} s` },
+    defaultValue: { error: `no answer in ${limitS} s` },
   });
   // Greeting a free-running radio has started it.
   if (driver.freeRunning && !device.roles.includes('array'))

@@ -2,7 +2,7 @@
 import {
   BehaviorSubject,
   concatWith,
-  ignoreElements,
+  filter,
   NEVER,
   Observable,
   retry,
@@ -16,6 +16,7 @@ import type { Device } from '../site/devices.js';
 import { after, microseconds, type Clock } from './clock.js';
 import { Deadline } from './deadline.js';
 import type { Controls, Driver, Link, Report } from './drivers/driver.js';
+import { FrameSplitter } from './links/frames.js';
 import { LineSplitter } from './links/lines.js';
 import type { Connection, Transport } from './links/transport.js';
 import type { Outcome } from './outcome.js';
@@ -23,6 +24,7 @@ import { Receiver, type LinkChange, type LinkHealth, type Traffic } from './rece
 
 const REOPEN_S = 0.25;
 const PARK_S = 1;
+const RECENT_BYTES = 400;
 
 export interface PortState {
   readonly controls?: Controls;
@@ -35,6 +37,10 @@ export type ControlCall = (controls: Controls) => Observable<Report> | undefined
 export function baudOf(device: Device, driver: Driver): number {
   return device.baud ?? driver.baud;
 }
+
+/** A driver's `park` may emit anything. */
+const isRefusal = (value: unknown): value is Report =>
+  (value as Report | undefined)?.kind === 'refused';
 
 export class Port {
   readonly state$ = new BehaviorSubject<PortState>({});
@@ -118,8 +124,8 @@ export class Port {
 
   /** Leaves the device safe and idle, or gives up. */
   park(): Observable<Outcome> {
-    return Deadline.within(this.clock, PARK_S, (deadline) =>
-      this.ask((controls) => controls.park?.().pipe(ignoreElements()), deadline),
+    return Deadline.within(this.clock, this.driver.parkS ?? PARK_S, (deadline) =>
+      this.ask((controls) => controls.park?.().pipe(filter(isRefusal)), deadline),
     );
   }
 
@@ -139,7 +145,22 @@ export class Port {
         }
         lines$.next(rx);
       };
-      const splitter = new LineSplitter(receive, () => this.note('overlong'));
+      const overlong = (): void => this.note('overlong');
+      const framing = this.driver.framing?.(this.device);
+      const splitter = framing
+        ? new FrameSplitter(framing, receive, overlong)
+        : new LineSplitter(receive, overlong);
+      const recent = { sent: '', received: '' };
+      const send = (text: string): void => {
+        if (splitter instanceof FrameSplitter) splitter.beforeRequest();
+        const tx = framing?.binary ? text : text.trim();
+        if (tx) {
+          this.linesSent++;
+          this.pass({ t: microseconds(this.clock.nowS()), device: this.device.name, tx });
+        }
+        if (!this.health.up) recent.sent = (recent.sent + text).slice(-RECENT_BYTES);
+        connection.write(text);
+      };
 
       // An unplugged serial port may raise no event at all, and spin the CPU until it is closed.
       let stopWatching = (): void => undefined;
@@ -160,6 +181,8 @@ export class Port {
       subscriber.add(
         connection.data$.subscribe((chunk) => {
           try {
+            if (!this.health.up)
+              recent.received = (recent.received + chunk.toString('latin1')).slice(-RECENT_BYTES);
             splitter.write(chunk);
           } catch (error) {
             subscriber.error(error);
@@ -172,29 +195,22 @@ export class Port {
         watch();
       };
       return this.driver
-        .control(this.link(connection, lines$, reports$), this.device)
+        .control(this.link({ lines$, reports$, recent, send }), this.device)
         .pipe(tap(startWatching), concatWith(NEVER))
         .subscribe(subscriber);
     });
   }
 
-  private link(connection: Connection, lines$: Link['lines$'], reports$: Link['reports$']): Link {
+  private link(own: Pick<Link, 'lines$' | 'reports$' | 'recent' | 'send'>): Link {
     const linesSent = (): number => this.linesSent;
     return {
+      ...own,
       clock: this.clock,
       baud: baudOf(this.device, this.driver),
+      greetingS: this.device.greetingS,
+      isRemote: this.device.port?.startsWith('tcp://') ?? false,
       get linesSent() {
         return linesSent();
-      },
-      lines$,
-      reports$,
-      send: (text) => {
-        const tx = text.trim();
-        if (tx) {
-          this.linesSent++;
-          this.pass({ t: microseconds(this.clock.nowS()), device: this.device.name, tx });
-        }
-        connection.write(text);
       },
     };
   }

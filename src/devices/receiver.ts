@@ -56,7 +56,7 @@ export class Receiver {
 
   take(traffic: Traffic): readonly Report[] {
     if ('rx' in traffic) return this.receive(traffic.rx, traffic.t);
-    if ('tx' in traffic) this.decoder.sent?.(traffic.tx);
+    if ('tx' in traffic) this.decoder.sent?.(traffic.tx, traffic.t);
     else this.change(traffic.link, traffic.reason);
     return [];
   }

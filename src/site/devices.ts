@@ -3,7 +3,9 @@ import type { Station, User } from '../core/layout.js';
 import { layoutOf } from './layout.js';
 import type { ConnectionSettings, Site } from './schema.js';
 
-export type Role = 'array' | 'radio' | 'truth';
+export const STATION_ROLES = ['array', 'radio', 'meter', 'stage'] as const;
+type StationRole = (typeof STATION_ROLES)[number];
+export type Role = StationRole | 'truth';
 
 export interface Device {
   /** `bs1/array`, `bs1/radio`, `bs1/array+radio` or `truth`. */
@@ -14,6 +16,7 @@ export interface Device {
   readonly users: readonly User[];
   readonly port?: string;
   readonly baud?: number;
+  readonly greetingS?: number;
   readonly driver: string;
   /** The id that the device must give. */
   readonly id: string;
@@ -22,9 +25,10 @@ export interface Device {
 
 /** The site's own objects, so that they can be changed in place. */
 export function connectionsOf({ truth, stations }: Site): ConnectionSettings[] {
-  return [truth, ...stations.flatMap(({ array, radio }) => [array, radio])].filter(
-    (settings) => settings !== undefined,
-  );
+  return [
+    truth,
+    ...stations.flatMap((station) => STATION_ROLES.map((role) => station[role])),
+  ].filter((settings) => settings !== undefined);
 }
 
 export function devicesOf(site: Site): Device[] {
@@ -36,20 +40,26 @@ export function devicesOf(site: Site): Device[] {
     users,
     port: settings.port,
     baud: settings.baud,
+    greetingS: settings.greeting_s,
     driver: settings.driver,
     id: settings.device_id ?? station?.id ?? 'truth',
     options: settings.options,
   });
 
-  const devices = site.stations.flatMap(({ array, radio }, i) => {
-    const station = stations[i];
-    if (array?.port !== undefined && array.port === radio?.port) {
-      const options = { ...radio.options, ...array.options };
-      return [device(['array', 'radio'], { ...radio, ...array, options }, station)];
-    }
-    return [array && device(['array'], array, station), radio && device(['radio'], radio, station)];
+  const devices = site.stations.flatMap((settings, i) => {
+    const roles = STATION_ROLES.filter((role) => settings[role]);
+    const portOf = (role: StationRole): string => settings[role]?.port ?? role;
+    return [...new Set(roles.map(portOf))].map((port) => {
+      const shared = roles.filter((role) => portOf(role) === port);
+      // Where they differ, the array's settings hold.
+      const all = shared.toReversed().map((role) => settings[role] as ConnectionSettings);
+      const merged = all.reduce((under, over) => ({
+        ...under,
+        ...over,
+        options: { ...under.options, ...over.options },
+      }));
+      return device(shared, merged, stations[i]);
+    });
   });
-  return [...devices, site.truth && device(['truth'], site.truth)].filter(
-    (item) => item !== undefined,
-  );
+  return site.truth ? [...devices, device(['truth'], site.truth)] : devices;
 }

@@ -63,7 +63,7 @@ export const FAULT_KINDS = [
 const fault = z.strictObject({
   kind: z.enum(FAULT_KINDS),
   station: name.optional().describe('Default: every device'),
-  role: z.enum(['array', 'radio']).optional().describe('Default: both'),
+  role: z.enum(['array', 'radio', 'meter', 'stage']).optional().describe('Default: all'),
   ...interval,
   every_s: repeat,
   probability: z.number().min(0).max(1).default(1).describe('Of each line being hit'),

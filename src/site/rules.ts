@@ -1,4 +1,5 @@
 /** The rules of a site that span several keys. */
+import { STATION_ROLES } from './devices.js';
 import type { CodebookSettings } from './fields.js';
 import { siteShape, type Site } from './schema.js';
 
@@ -28,23 +29,27 @@ function* repeatedIds(site: Site): Iterable<Problem> {
 
 function* portClashes(site: Site): Iterable<Problem> {
   const owners = new Map([[site.truth?.port, 'truth']]);
-  for (const [i, { id, array, radio }] of site.stations.entries()) {
-    for (const [role, settings] of Object.entries({ array, radio })) {
-      const owner = settings?.port && owners.get(settings.port);
-      if (owner) {
+  for (const [i, station] of site.stations.entries()) {
+    const { id, array } = station;
+    for (const role of STATION_ROLES) {
+      const settings = station[role];
+      if (!settings) continue;
+      const path = ['stations', i, role];
+      if (!array && (role === 'meter' || role === 'stage'))
+        yield [path, 'needs an array at the same station'];
+      const owner = settings.port && owners.get(settings.port);
+      if (owner)
         yield [
-          ['stations', i, role, 'port'],
-          `${owner} has this port; only a station's own array and radio can share one`,
+          [...path, 'port'],
+          `${owner} has this port; only a station's own devices can share one`,
         ];
+      if (!array?.port || array.port !== settings.port) continue;
+      for (const key of ['driver', 'baud', 'device_id'] as const) {
+        if (settings[key] !== undefined && array[key] !== undefined && settings[key] !== array[key])
+          yield [[...path, key], `must equal the array's, since they share a port`];
       }
     }
-    owners.set(array?.port, id).set(radio?.port, id);
-    if (!array?.port || array.port !== radio?.port) continue;
-    for (const key of ['driver', 'baud', 'device_id'] as const) {
-      if (radio[key] !== undefined && array[key] !== undefined && radio[key] !== array[key]) {
-        yield [['stations', i, 'radio', key], `must equal the array's, since they share a port`];
-      }
-    }
+    for (const role of STATION_ROLES) owners.set(station[role]?.port, id);
   }
 }
 
@@ -71,7 +76,7 @@ function* wrongBeams({ stations, mock }: Site): Iterable<Problem> {
         yield [[...path, key], `has ${count} values for ${beams} beams; give one for each`];
     }
   }
-  for (const [i, { id, array }] of stations.entries()) {
+  for (const [i, { id, array, meter, stage }] of stations.entries()) {
     if (!array) continue;
     const { beams, rows = 1, codebook, senses, steering } = array;
     const path = ['stations', i, 'array'];
@@ -89,6 +94,18 @@ function* wrongBeams({ stations, mock }: Site): Iterable<Problem> {
       yield [[...path, 'rows'], 'is for a lens; with a codebook, give its elevations_deg instead'];
     if (steering === 'mechanical' && (rows > 1 || codebook))
       yield [[...path, 'steering'], 'a horn has neither rows nor a codebook'];
+    if (meter && (rows > 1 || codebook?.elevations_deg))
+      yield [
+        ['stations', i, 'meter'],
+        'one beam at a time follows only one angle, and this array is planar',
+      ];
+    if (meter && steering === 'mechanical' && array.beamwidth_deg === undefined)
+      yield [
+        [...path, 'beamwidth_deg'],
+        'give the horn’s width at half power; a rough one will do, and "beamlock scan" measures it',
+      ];
+    if (stage && steering === 'mechanical')
+      yield [['stations', i, 'stage'], 'a horn’s own stage is its array; leave this out'];
     if (senses === 'azimuth' && (rows > 1 || codebook?.elevations_deg))
       yield [
         [...path, 'senses'],

@@ -11,6 +11,7 @@ const connection = {
   baud: z.int().min(50).optional().describe('Default: the driver’s, 115200 for beamlock'),
   driver: z.string().min(1).default('beamlock').describe('A built-in driver, or a module’s path'),
   device_id: name.optional().describe('The id that the device must give. Default: the station’s'),
+  greeting_s: positive.max(600).optional().describe('For a device that is slow to start'),
   options: z.record(z.string(), z.json()).default({}).describe('For the driver'),
 };
 
@@ -22,7 +23,7 @@ const array = z.strictObject({
   steering: z
     .enum(['switched', 'continuous', 'mechanical'])
     .default('switched')
-    .describe('A lens, a phased array, or a horn that is turned and does not listen'),
+    .describe('A lens, a phased array, or a horn that is turned'),
   senses: z
     .enum(['broadside', 'azimuth'])
     .optional()
@@ -63,6 +64,11 @@ const station = z.strictObject({
     .describe('How well the radio’s delay is known'),
   array: array.optional(),
   radio: radio.optional(),
+  meter: z
+    .strictObject(connection)
+    .optional()
+    .describe('Reads the energy for an array that only steers'),
+  stage: z.strictObject(connection).optional().describe('Turns the whole array, for scan'),
 });
 
 const ue = z.strictObject({

@@ -51,9 +51,11 @@ describe('handshake', () => {
     });
   }
 
-  it('suggests the baud rate when only noise comes back', async () => {
+  it('quotes what comes back when that is no greeting', async () => {
     const testbed = await withFaults([{ kind: 'corrupt' }]);
-    expect(() => testbed.runUntil(5)).to.throw(/no station is connected[^]*set baud/);
+    expect(() => testbed.runUntil(5)).to.throw(
+      /no station is connected[^]*it says ".*check the site's driver/,
+    );
   });
 
   it('runs both roles on one port', async () => {

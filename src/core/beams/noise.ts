@@ -2,7 +2,6 @@
  * A receiver's noise. A reading with no signal is the mean of k samples, so it follows a gamma distribution,
  * whose cube root is close to Gaussian (Wilson and Hilferty 1931): mean 1 − 1/9k, variance 1/9k.
  */
-import { clamp } from '../maths/geometry.js';
 import { fromDb, toDb } from '../maths/propagation.js';
 import { sum } from '../maths/statistics.js';
 
@@ -46,7 +45,9 @@ export function noiseOf(energiesDbm: readonly number[]): Noise {
   }
 
   const samples = (mean / sigma) ** 2 / 9 + 2 / 9;
-  const variance = clamp(1 / samples + roundingOf(sorted), 1 / MAX_SAMPLES, 1);
+  const found = Math.max(1 / samples + roundingOf(sorted), 1 / MAX_SAMPLES);
+  // Between one sample and two there is nothing, and taking noise for steadier than it is makes users of it.
+  const variance = found > 0.6 ? 1 : found;
   return { floorDbm: middleDbm + 3 * toDb(mean / (1 - variance / 9)), variance, readings };
 }
 

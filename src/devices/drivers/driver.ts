@@ -5,6 +5,7 @@ import type { User } from '../../core/layout.js';
 import type { Measured } from '../../core/observations/observation.js';
 import type { Device } from '../../site/devices.js';
 import type { Clock } from '../clock.js';
+import type { Framing } from '../links/frames.js';
 import type { Truth } from '../truth.js';
 
 /** A measurement of one user. With no values, the user did not answer. */
@@ -23,12 +24,17 @@ export type Report =
   | { readonly kind: 'truth'; readonly ue: string; readonly truth: Truth }
   /** A good line with nothing to measure. */
   | { readonly kind: 'alive'; readonly identity?: Readonly<Record<string, string>> }
+  /** A meter's reading. Without an energy, it answered that it has none. */
+  | { readonly kind: 'level'; readonly energyDbm?: number; readonly ageS?: number }
+  /** The device would not do what it was asked. The reason is its own. */
   | { readonly kind: 'refused'; readonly reason: string }
+  /** Something else that the user should know. */
+  | { readonly kind: 'warning'; readonly message: string }
   | { readonly kind: 'garbled' | 'late' | 'rebooted' };
 
 /** Runs live and in replay, so its reports must follow from the lines alone. */
 export interface Decoder {
-  sent?(line: string): void;
+  sent?(line: string, timeS: number): void;
   received(line: string, timeS: number): readonly Report[];
 }
 
@@ -38,7 +44,13 @@ export interface Link {
   readonly baud: number;
   /** Over all connections to this device. */
   readonly linesSent: number;
-  /** Trimmed, and never empty. */
+  /** How long the site allows the device to start, if it says. */
+  readonly greetingS?: number;
+  /** Whether it is reached over TCP. */
+  readonly isRemote: boolean;
+  /** The last few hundred bytes each way until the device was greeted, for saying what is wrong. */
+  readonly recent: { readonly sent: string; readonly received: string };
+  /** Trimmed unless they are binary, and never empty. */
   readonly lines$: Observable<string>;
   readonly reports$: Observable<Report>;
   /** Sends the text as it is: add the line end that the device wants. */
@@ -54,6 +66,10 @@ export interface Controls {
   range?(user: User): Observable<Report>;
   /** A slow device should complete at once, and report `steered` when it has arrived. */
   steer?(user: User, pointing: Pointing): Observable<Report>;
+  /** For a slow device: like `steer`, but it completes on arrival. */
+  move?(user: User, pointing: Pointing): Observable<Report>;
+  /** A meter takes one fresh reading. */
+  read?(): Observable<Report>;
   locate?(user: User): Observable<Report>;
   /** Leaves the device safe and idle at the end of a run. */
   park?(): Observable<unknown>;
@@ -66,6 +82,10 @@ export interface Driver {
   readonly silenceS: number;
   /** Whether measurements come at the device's own pace. They then join the next slot. */
   readonly freeRunning: boolean;
+  /** How long parking may take. Default: 1 s. */
+  readonly parkS?: number;
+  /** Default: lines that end in LF. */
+  framing?(device: Device): Framing;
   /** Called for each connection, and once beforehand, so it may throw on wrong `device.options`. */
   decoder(device: Device): Decoder;
   /**

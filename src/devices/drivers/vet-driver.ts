@@ -1,5 +1,6 @@
 /** A lab's driver may be plain JavaScript, so nothing has checked what its functions return. */
 import { BeamlockError } from '../../core/errors.js';
+import type { Framing } from '../links/frames.js';
 import type { Decoder, Driver } from './driver.js';
 
 /** The same driver, with an error that names the module and the function for a wrong result. */
@@ -10,7 +11,7 @@ export function vetDriver(driver: Driver, path: string): Driver {
     throw new BeamlockError('PLUGIN_FAILED', `${path}: ${complaint}`);
   }
   const vetDecoder = (decoder: Decoder): Decoder => ({
-    sent: (line) => decoder.sent?.(line),
+    sent: (line, timeS) => decoder.sent?.(line, timeS),
     received: (line, timeS) =>
       vet(
         decoder.received(line, timeS),
@@ -18,11 +19,20 @@ export function vetDriver(driver: Driver, path: string): Driver {
         'received() must return an array of reports, which may be empty',
       ),
   });
-  const { baud, silenceS, freeRunning } = driver;
+  const { baud, silenceS, freeRunning, parkS } = driver;
   return {
     baud,
     silenceS,
     freeRunning,
+    parkS,
+    framing:
+      driver.framing &&
+      ((device) =>
+        vet(
+          driver.framing?.(device) as Framing,
+          'length',
+          'framing() must return an object with length()',
+        )),
     decoder: (device) =>
       vetDecoder(
         vet(driver.decoder(device), 'received', 'decoder() must return an object with received()'),

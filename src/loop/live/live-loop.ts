@@ -29,7 +29,7 @@ import type { Traffic } from '../../devices/receiver.js';
 import type { Role } from '../../site/devices.js';
 import { commandEvent, NO_ORDERS, obey, type Command } from '../command.js';
 import { DeviceState } from '../device-state.js';
-import { linkEvent } from '../link-events.js';
+import { linkEvent, Troubles } from '../link-events.js';
 import type { Marker } from '../marker.js';
 import type { Pipeline } from '../pipeline.js';
 import type { SlotResult, TestbedEvent } from '../result.js';
@@ -208,7 +208,7 @@ export class LiveLoop implements SlotContext {
   }
 
   private watch(port: Port): void {
-    let lastRefusal = '';
+    const troubles = new Troubles(port.device.name);
     port.traffic$.subscribe((traffic) => {
       this.record$.next(traffic);
       const event = 'link' in traffic ? linkEvent(traffic, this.slotClock.timeS) : undefined;
@@ -218,10 +218,8 @@ export class LiveLoop implements SlotContext {
     });
     port.reports$.subscribe(({ report, timeS }) => {
       this.deviceState.note(port, report, timeS);
-      if (report.kind !== 'refused' || report.reason === lastRefusal) return;
-      lastRefusal = report.reason;
-      const message = `${port.device.name}: ${report.reason}`;
-      this.events$.next({ timeS: this.slotClock.timeS, kind: 'link', trouble: true, message });
+      const event = troubles.eventOf(report, this.slotClock.timeS);
+      if (event) this.events$.next(event);
     });
   }
 }

@@ -18,7 +18,12 @@ export function startUp(ports: readonly Port[], clock: Clock): Observable<void> 
       (value.error !== undefined && clock.nowS() - startS > RETRY_GRACE_S);
     return combineLatest(ports.map(({ state$ }) => state$)).pipe(
       first(() => ports.every(settled), null),
-      takeUntil(after(clock, STARTUP_S)),
+      takeUntil(
+        after(
+          clock,
+          Math.max(STARTUP_S, ...ports.map(({ device }) => (device.greetingS ?? 0) + 2)),
+        ),
+      ),
       defaultIfEmpty(null),
       map(() => checkStart(ports)),
     );

@@ -12,10 +12,8 @@ import {
   repeat,
   startWith,
   switchMap,
-  take,
   takeUntil,
   tap,
-  throwIfEmpty,
   type Observable,
 } from 'rxjs';
 import { BeamlockError } from '../../../core/errors.js';
@@ -24,6 +22,7 @@ import type { Device } from '../../../site/devices.js';
 import { after } from '../../clock.js';
 import { MAX_LISTEN_BEAMS } from '../../protocol/requests.js';
 import type { Controls, Driver, Link } from '../driver.js';
+import { greeting } from '../greeting.js';
 import { beamlockDecoder } from './decoder.js';
 import { identityProblems } from './identity.js';
 import { RequestQueue } from './requests.js';
@@ -39,7 +38,14 @@ export const beamlockDriver: Driver = {
   baud: 115_200,
   silenceS: 1.2,
   freeRunning: false,
-  decoder: beamlockDecoder,
+  decoder(device) {
+    if (device.roles.includes('meter') || device.roles.includes('stage'))
+      throw new BeamlockError(
+        'BAD_SITE',
+        `${device.name}: the beamlock protocol has no such role; name its driver, such as scpi or zaber`,
+      );
+    return beamlockDecoder(device);
+  },
 
   control(link, device) {
     const queue = new RequestQueue(link);
@@ -61,31 +67,16 @@ export const beamlockDriver: Driver = {
 };
 
 function greet(link: Link, queue: RequestQueue): Observable<Readonly<Record<string, string>>> {
-  let noise = false;
-  const noise$ = link.lines$.pipe(
-    tap(() => (noise = true)),
-    ignoreElements(),
-  );
   const hello$ = defer(() => {
     // Ends any half line that an earlier connection left in the device.
     link.send('\n');
     return queue.ask({ word: 'HELLO' });
-  }).pipe(takeUntil(after(link.clock, HELLO_TIMEOUT_S)), repeat(HELLO_TRIES));
-
-  const unanswered = (): BeamlockError =>
-    new BeamlockError(
-      'NO_ANSWER',
-      noise
-        ? `it talks, but not the beamlock protocol at ${link.baud} baud: set baud to the firmware's rate, or set driver`
-        : `no answer to HELLO at ${link.baud} baud: check its power, and that baud is the firmware's rate`,
-    );
-  return hello$.pipe(
-    takeUntil(noise$),
+  }).pipe(
+    takeUntil(after(link.clock, HELLO_TIMEOUT_S)),
     map((report) => (report.kind === 'alive' ? report.identity : undefined)),
     filter((identity) => identity !== undefined),
-    take(1),
-    throwIfEmpty(unanswered),
   );
+  return greeting(link, hello$, 'beamlock device', HELLO_TRIES);
 }
 
 function heartbeat(link: Link, queue: RequestQueue): Observable<never> {
