@@ -71,7 +71,7 @@ export default defineConfig(
   {
     // Numerical code indexes in loops whose bounds it has just set.
     files: [
-      'src/core/{maths,beams,tracking}/**',
+      'src/core/{maths,beams,tracking,observations/one-beam}/**',
       'src/analysis/calibration/pattern/**',
       'src/site/front-end.ts',
       'src/sim/world/element-array.ts',

@@ -67,6 +67,12 @@ export async function runExperiment(
   const trackers = await Promise.all(given.map(loadTracker));
   const scenario = await loadScenario(siteFor(withMockArrays(loadSite(source)), options));
   const { site, layout } = scenario;
+  const metered = layout.stations.find(({ array }) => array?.metered);
+  if (metered)
+    throw new BeamlockError(
+      'BAD_SITE',
+      `${metered.id} has a meter, whose pace is that of its devices, and an experiment has no devices; use "run --mock" for this site`,
+    );
   const slots = slotsPerRun(scenario);
   checkSize(runs, slots * layout.stations.length, trackers);
   if (out !== undefined) requireFreeFolder(out);

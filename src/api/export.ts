@@ -2,9 +2,8 @@
 import { open, rm } from 'node:fs/promises';
 import { Scorer, type Slot } from '../analysis/metrics/score.js';
 import { BeamlockError, messageOf } from '../core/errors.js';
-import { isSpatial } from '../core/layout.js';
 import { McapExport } from '../outputs/export/mcap.js';
-import { tableHeader, tableRows } from '../outputs/export/table.js';
+import { tableColumnsOf, tableRows } from '../outputs/export/table.js';
 import { requireNewFile } from '../outputs/files/folder.js';
 import { pointLine, PointMaker } from '../outputs/influx/points.js';
 import { describeSkipped } from '../site/input/line-reader.js';
@@ -47,10 +46,10 @@ export async function exportRecording(path: string, options: ExportOptions): Pro
         ? writeMcap(playable, write)
         : writeLineProtocol(playable, run, write));
     } else {
-      const spatial = isSpatial(layoutOf(log.site));
-      await write(tableHeader(spatial));
+      const columns = tableColumnsOf(layoutOf(log.site));
+      await write(`${columns.join()}\n`);
       for await (const moments of log.moments())
-        await write(moments.map((moment) => tableRows(moment, spatial)).join(''));
+        await write(moments.map((moment) => tableRows(moment, columns)).join(''));
     }
   } catch (error) {
     await rm(out, { force: true });

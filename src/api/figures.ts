@@ -4,3 +4,4 @@ import { ENOUGH_SCORED } from '../analysis/metrics/notes.js';
 export function isWellScored(scoredSlots: number, slots: number): boolean {
   return scoredSlots >= ENOUGH_SCORED * slots;
 }
+export { degrees } from '../core/maths/geometry.js';

@@ -25,9 +25,9 @@ async function run(path: string, { mock = false }: { mock?: boolean }): Promise<
   if (warning) log(`warning: ${warning}`);
 
   const greeted = await greetDevices(site, mock);
-  for (const { device, problem } of greeted)
+  for (const { device, problem, remarks } of greeted)
     print(
-      `${problem ? 'FAIL' : 'ok  '} ${device.name} on ${device.port ?? 'its mock'}${problem ? `: ${problem}` : ''}`,
+      `${problem ? 'FAIL' : 'ok  '} ${device.name} on ${device.port ?? 'its mock'}${problem ? `: ${problem}` : ''}${remarks.map((remark) => `\n     ${remark}`).join('')}`,
     );
   const failed = greeted.filter(({ problem }) => problem).length;
   if (failed > 0)

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { createRequire } from 'node:module';
 import { BeamlockError } from '../core/errors.js';
 import { addCalibrateCommand } from './calibrate.js';
 import { addCheckCommand } from './check.js';
@@ -12,6 +12,7 @@ import { addMockCommand } from './mock.js';
 import { addPortsCommand } from './ports.js';
 import { addReplayCommand } from './replay.js';
 import { addRunCommand } from './run.js';
+import { addScanCommand } from './scan.js';
 import { log } from './terminal.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as {
@@ -29,6 +30,7 @@ const program = new Command('beamlock')
   )
   .exitOverride();
 addInitCommand(program);
+addScanCommand(program);
 addRunCommand(program);
 addMockCommand(program);
 addExperimentCommand(program);

@@ -1,5 +1,6 @@
 /** The status line and the closing summary. */
 import type { Slot } from '../analysis/metrics/score.js';
+import { degrees } from '../api/figures.js';
 import { BeamlockError } from '../core/errors.js';
 import type { Summary } from '../outputs/summary.js';
 import { print } from './terminal.js';
@@ -8,6 +9,16 @@ export function statusLine({ timeS, users, scores }: Slot): string {
   const parts = users.map(({ ue, estimate: { position }, stations }) => {
     const errorM = scores.get(ue)?.errorM;
     const locked = stations.filter(({ state }) => state === 'locked').length;
+    const angles = stations.flatMap(({ station, levels, state, aoaRad = 0 }) =>
+      levels
+        ? [
+            state === 'locked'
+              ? `${station} at ${degrees(aoaRad).toFixed(1)}°`
+              : `${station} ${state}`,
+          ]
+        : [],
+    );
+    if (!position && angles.length === stations.length) return angles.join(', ');
     return [
       position
         ? `${ue} at (${[position.x, position.y, position.z ?? []]

@@ -24,6 +24,12 @@ export interface FrontEnd {
   /** Where beam 1, 2, ... point, if the site states a codebook. */
   readonly directions?: readonly Direction[];
   readonly wavelengthM: number;
+  /** Whether it can be asked for the energies of its beams. If not, it is only steered. */
+  readonly measures: boolean;
+  /** Whether a meter reads its one beam. */
+  readonly metered: boolean;
+  /** A horn's limits, in its own frame. */
+  readonly travelRad: readonly [number, number];
 }
 
 export interface Counter {
@@ -50,7 +56,7 @@ export interface Station extends Pose {
   readonly rangeOffsetSigmaM: number;
 }
 
-/** A station whose front end can listen for pilots. */
+/** A station whose front end has beams. */
 export interface Listener extends Station {
   readonly array: FrontEnd;
 }
@@ -85,6 +91,20 @@ export interface Layout {
 
 export function listens(station: Station): station is Listener {
   return station.array !== undefined && station.array.steering !== 'mechanical';
+}
+
+/** Whether a tracker can have it listen within a slot. */
+export function sounds(station: Station): station is Listener {
+  return station.array?.measures ?? false;
+}
+
+export function isMetered({ stations }: Layout): boolean {
+  return stations.some(({ array }) => array?.metered);
+}
+
+/** Whether the site is one station with a meter and no radio, whose whole result is an angle. */
+export function givesOnlyAngle({ stations: [station, other] }: Layout): boolean {
+  return !other && !station?.radio && (station?.array?.metered ?? false);
 }
 
 /** Whether its beams differ in elevation too. */

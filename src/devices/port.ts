@@ -156,7 +156,9 @@ export class Port {
         const tx = framing?.binary ? text : text.trim();
         if (tx) {
           this.linesSent++;
-          this.pass({ t: microseconds(this.clock.nowS()), device: this.device.name, tx });
+          const timeS = microseconds(this.clock.nowS());
+          for (const report of this.pass({ t: timeS, device: this.device.name, tx }))
+            this.reports$.next({ report, timeS });
         }
         if (!this.health.up) recent.sent = (recent.sent + text).slice(-RECENT_BYTES);
         connection.write(text);

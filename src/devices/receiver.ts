@@ -56,8 +56,11 @@ export class Receiver {
 
   take(traffic: Traffic): readonly Report[] {
     if ('rx' in traffic) return this.receive(traffic.rx, traffic.t);
-    if ('tx' in traffic) this.decoder.sent?.(traffic.tx, traffic.t);
-    else this.change(traffic.link, traffic.reason);
+    if ('tx' in traffic) {
+      this.decoder.sent?.(traffic.tx, traffic.t);
+      return this.decoder.implied?.(traffic.tx) ?? [];
+    }
+    this.change(traffic.link, traffic.reason);
     return [];
   }
 

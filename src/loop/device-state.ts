@@ -49,10 +49,12 @@ export class DeviceState {
   note({ device, driver }: Member, report: Report, clockS: number): void {
     const station = device.station?.id;
     if (station === undefined) return this.noteWorld(report, clockS);
-    if (report.kind === 'steered') this.beams.set(station, report.ue, report.pointing, clockS);
+    if (report.kind === 'steered' && device.roles.includes('array'))
+      this.beams.set(station, report.ue, report.pointing, clockS);
+    if (report.kind === 'level') this.noteLevel(station, device.users[0]?.id ?? '', report, clockS);
     if (report.kind !== 'measured' || !driver.freeRunning) return;
     const { ue, scan, timestamps, rangeM, aoaRad, elevationRad, ageS = 0 } = report;
-    this.waiting.push({
+    this.wait({
       station,
       ue,
       timeS: clockS - ageS,
@@ -62,7 +64,6 @@ export class DeviceState {
       aoaRad,
       elevationRad,
     });
-    if (this.waiting.length > MAX_WAITING_READINGS) this.waiting.shift();
   }
 
   /** A front end that was down may have lost its steering. */
@@ -103,6 +104,21 @@ export class DeviceState {
         blocked: this.blocked,
       },
     };
+  }
+
+  /** A meter is read only once its front end has arrived, so that is where it pointed. */
+  private noteLevel(
+    station: string,
+    ue: string,
+    { energyDbm, ageS = 0 }: Report & { kind: 'level' },
+    clockS: number,
+  ): void {
+    const pointing = this.beams.pointing(station, ue);
+    if (pointing) this.wait({ station, ue, timeS: clockS - ageS, level: { pointing, energyDbm } });
+  }
+
+  private wait(reading: Reading): void {
+    if (this.waiting.push(reading) > MAX_WAITING_READINGS) this.waiting.shift();
   }
 
   private noteWorld(report: Report, clockS: number): void {

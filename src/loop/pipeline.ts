@@ -27,8 +27,16 @@ export function pipeline(layout: Layout, definition: TrackerDefinition): Pipelin
   const plan: Planner = (user, timeS, readings, pass) =>
     trackers.plan(user, timeS, observer.preview(readings), pass);
 
+  let reacquisitions = 0;
+  function obey({ orders }: SlotInput): void {
+    if (orders.reacquisitions === reacquisitions) return;
+    ({ reacquisitions } = orders);
+    observer.forgetSources();
+    trackers.reacquire();
+  }
+
   return pipe(
-    tap(({ orders }) => trackers.obey(orders)),
+    tap(obey),
     measure(layout, plan), // readings: energies and timestamps
     observe(observer), // observations: calibrated angles and ranges
     fuse(trackers), // estimates: a position for each user

@@ -1,7 +1,7 @@
 /** What one slot, or one time of a table, gives. */
 import type { Pointing } from '../core/beams/pointing.js';
 import type { Scan } from '../core/beams/scan.js';
-import type { Observation } from '../core/observations/observation.js';
+import type { Level, Observation } from '../core/observations/observation.js';
 import type { Estimate, SurveyResult } from '../core/tracking/tracker.js';
 import type { LinkHealth } from '../devices/receiver.js';
 import type { Truth } from '../devices/truth.js';
@@ -25,6 +25,8 @@ export interface StationResult {
   readonly pilots: number;
   /** The energies that the tracker asked for and got. */
   readonly scan?: Scan;
+  /** What its meter has read since the last slot, if it has one. */
+  readonly levels?: readonly Level[];
   /** The tracker's angle of arrival for the slot's time: after fusion, where there is any. */
   readonly aoaRad?: number;
   /** The same, for a planar array. */

@@ -3,6 +3,7 @@ import type { Observable } from 'rxjs';
 import type { Pointing } from '../core/beams/pointing.js';
 import type { Listener, Station, User } from '../core/layout.js';
 import type { Reading } from '../core/observations/observation.js';
+import type { Tour } from '../core/observations/one-beam/follower.js';
 import type { Outcome } from '../devices/outcome.js';
 import type { Truth } from '../devices/truth.js';
 import type { Orders } from './command.js';
@@ -28,6 +29,8 @@ export interface Stations {
   ): Observable<Outcome>;
   range(station: Station, user: User): Observable<Outcome>;
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome>;
+  /** Has a station with a meter go round these angles, at its own pace, until it is given others. */
+  tour?(station: Station, tour: Tour): void;
   pointing(station: Station, user: User): Pointing | undefined;
   held(station: Station, user: User): readonly HeldBeam[] | undefined;
   online(station: Station): boolean;

@@ -4,12 +4,19 @@ import { Subject } from 'rxjs';
 import { Notes } from '../analysis/metrics/notes.js';
 import { Scorer, type Slot, type WorldFinder } from '../analysis/metrics/score.js';
 import { Tally } from '../analysis/metrics/summary.js';
-import { isSpatial, type Layout } from '../core/layout.js';
+import { isMetered, isSpatial, type Layout } from '../core/layout.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import { linkFigures } from '../devices/receiver.js';
 import type { Notice, SlotResult } from '../loop/result.js';
 import type { Site } from '../site/schema.js';
-import { observationRows, observationsHeader, trackHeader, trackRows } from './files/csv.js';
+import {
+  angleRows,
+  ANGLES_HEADER,
+  observationRows,
+  observationsHeader,
+  trackHeader,
+  trackRows,
+} from './files/csv.js';
 import { FileWriter } from './files/file-writer.js';
 import { createFolder, summaryText, writeWhole } from './files/folder.js';
 import { runReport } from './html/reports.js';
@@ -41,6 +48,7 @@ export class Outputs {
   private readonly files: FileWriter[] = [];
   private readonly track?: FileWriter;
   private readonly observations?: FileWriter;
+  private readonly angles?: FileWriter;
   private readonly spatial: boolean;
   private influx?: InfluxSink;
   private last?: Slot;
@@ -53,6 +61,7 @@ export class Outputs {
     if (options.folder !== undefined) createFolder(options.folder);
     this.track = this.openFile('track.csv', trackHeader(this.spatial));
     this.observations = this.openFile('observations.csv', observationsHeader(this.spatial));
+    if (isMetered(options.layout)) this.angles = this.openFile('angles.csv', ANGLES_HEADER);
   }
 
   get influxStatus(): InfluxStatus | undefined {
@@ -78,6 +87,7 @@ export class Outputs {
     this.trail.add(slot);
     this.track?.write(trackRows(slot, this.spatial));
     this.observations?.write(observationRows(slot, this.spatial));
+    this.angles?.write(angleRows(slot));
     this.influx?.write(slot);
     return slot;
   }

@@ -29,10 +29,15 @@ export function withMockArrays(original: Site): Site {
   return site;
 }
 
-/** The site as mocks serve it: with a truth device, and the beamlock protocol for a lab's own drivers. */
+/** The site as mocks serve it: with a truth device, and built-in drivers in place of a lab's own. */
 export function mockedSite(original: Site): Site {
   const site = withMockArrays(original);
   site.truth ??= { driver: 'beamlock', options: {} };
+  for (const { meter, stage } of site.stations) {
+    if (meter && isModulePath(meter.driver))
+      Object.assign(meter, { driver: 'scpi', options: {}, port: undefined });
+    if (stage && isModulePath(stage.driver)) Object.assign(stage, { driver: 'zaber', options: {} });
+  }
   for (const settings of connectionsOf(site)) {
     if (isModulePath(settings.driver)) settings.driver = 'beamlock';
   }

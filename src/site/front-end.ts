@@ -12,6 +12,7 @@ type ArraySettings = NonNullable<StationSettings['array']>;
 
 export function frontEndOf(
   array: ArraySettings,
+  metered: boolean,
   { ues, air }: Site,
   { pattern, pattern_fit }: Corrections,
 ): FrontEnd {
@@ -29,6 +30,9 @@ export function frontEndOf(
       array.beamwidth_deg ??
         (anglesDeg ? usualStep(anglesDeg, codebook.elevations_deg) : (180 * rows) / beams),
     ),
+    measures: steering !== 'mechanical' && !metered && array.driver !== 'text',
+    metered,
+    travelRad: travelOf(array.options),
     wavelengthM: LIGHT_M_S / air.frequency_hz,
     noiseFloorDbm: array.noise_floor_dbm ?? thermalNoiseDbm(air.temperature_k, air.bandwidth_hz),
     floorIsStated: array.noise_floor_dbm !== undefined,
@@ -46,6 +50,14 @@ export function frontEndOf(
       sigmaRad: radians(pattern_fit.angle_sigma_deg),
     },
   };
+}
+
+/** The driver checks its options, and says what is wrong with them. */
+export function travelOf({ min_deg, max_deg }: ArraySettings['options']): [number, number] {
+  return [
+    radians(typeof min_deg === 'number' ? min_deg : -90),
+    radians(typeof max_deg === 'number' ? max_deg : 90),
+  ];
 }
 
 function anglesOf(

@@ -52,7 +52,7 @@ function stationOf(settings: StationSettings, site: Site, corrections: Correctio
     heightM: heightM === undefined ? undefined : heightM + (corrections.height_error_m ?? 0),
     orientationRad: radians(settings.orientation_deg),
     tiltRad: radians((settings.tilt_deg ?? 0) + (corrections.tilt_error_deg ?? 0)),
-    array: array && frontEndOf(array, site, corrections),
+    array: array && frontEndOf(array, settings.meter !== undefined, site, corrections),
     radio: radio && { tickS: radio.tick_s, bits: radio.counter_bits },
     aoaOffsetRad: radians(corrections.orientation_error_deg ?? 0),
     aoaScale: corrections.aoa_scale ?? 1,

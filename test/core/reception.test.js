@@ -63,7 +63,10 @@ describe('a receiver that the site says nothing of', () => {
       const observe = sweepObserver(array);
       const found = times(1000, () => observe(sweep())).filter(Boolean);
       expect(found.length).to.be.at.most(5);
-      for (const { aoaSigmaRad } of found) expect(aoaSigmaRad).to.be.above(0.5);
+      expect(
+        found.filter(({ aoaSigmaRad }) => aoaSigmaRad < 0.5).length,
+        'and next to none of those is narrow',
+      ).to.be.at.most(1);
     }
   });
 

@@ -26,7 +26,7 @@ export function fitAngles(
   samples: readonly Sample[],
   sweeps: readonly Sweep[] = [],
 ): Fit {
-  const regular = fitRegular(samples);
+  const regular = fitRegular(station, samples);
   if (!listens(station) || sweeps.length === 0) return regular;
   const { beams } = station.array;
   if (areRegular(station, samples) && samples.length >= HEARD * sweeps.length) return regular;
@@ -59,12 +59,18 @@ export function fitAngles(
 }
 
 /** Whether an offset is all that is wrong with a station's angles. */
-export function areRegular({ array }: Station, samples: readonly Sample[]): boolean {
-  const { after } = fitRegular(samples);
-  const isOwn = samples.every(({ scan }) => !scan);
+export function areRegular(station: Station, samples: readonly Sample[]): boolean {
+  const { array } = station;
+  const { after } = fitRegular(station, samples);
+  const isOwn = areOwn(station, samples);
   const mostRad =
     isOwn || !array ? MOST_OWN_SPREAD_RAD : Math.min(array.beamwidthRad / 2, DRIFT_RAD);
   return after !== undefined && spread(after) < degrees(mostRad) && !gainOf(samples);
+}
+
+/** Whether the device worked the angles out itself. */
+function areOwn({ array }: Station, samples: readonly Sample[]): boolean {
+  return !array?.metered && samples.every(({ scan }) => !scan);
 }
 
 /** The mean size of errors, of which a missing or a wild one counts as 10°. */
@@ -75,7 +81,7 @@ function sizeOf(errorsDeg: readonly (number | undefined)[]): number {
 }
 
 /** An offset, and a gain too for angles that the device works out itself. */
-function fitRegular(samples: readonly Sample[]): Fit {
+function fitRegular(station: Station, samples: readonly Sample[]): Fit {
   if (samples.length < MIN_SAMPLES)
     return {
       corrections: {},
@@ -91,7 +97,7 @@ function fitRegular(samples: readonly Sample[]): Fit {
     };
 
   const line = gainOf(samples);
-  const isOwn = samples.every(({ scan }) => !scan);
+  const isOwn = areOwn(station, samples);
   const scale = line && isOwn ? 1 + line.slope : 1;
   const offsetRad = line && isOwn ? line.offset / scale : centreRad;
   const leftRad = samples.map(({ measured, truth }) =>
@@ -107,7 +113,7 @@ function fitRegular(samples: readonly Sample[]): Fit {
     remarks:
       line && !isOwn
         ? [
-            `its angles change ${(1 + line.slope).toFixed(2)} times as much as the true ones; check array.codebook`,
+            `its angles change ${(1 + line.slope).toFixed(2)} times as much as the true ones; check ${listens(station) ? 'array.codebook' : 'the scale of its stage'}`,
           ]
         : [],
     caveat:

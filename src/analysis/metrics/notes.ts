@@ -1,6 +1,8 @@
 /** What a summary should say in words: why there is no track, and what was left uncorrected. */
 import { FLOOR_BEAMS } from '../../core/beams/noise.js';
-import { listens, type Layout } from '../../core/layout.js';
+import { givesOnlyAngle, listens, type Layout } from '../../core/layout.js';
+import { entryOf } from '../../core/maths/collections.js';
+import { Moments } from '../../core/maths/statistics.js';
 import type { SurveyResult, TrackerDefinition } from '../../core/tracking/tracker.js';
 import type { SlotResult } from '../../loop/result.js';
 import { Doubts } from './doubts.js';
@@ -18,6 +20,8 @@ export class Notes {
   /** Stations that gave timestamps, and whether their drift was ever determined. */
   private readonly driftKnown = new Map<string, boolean>();
   private readonly doubts: Doubts;
+  /** Whether each station with a meter was on its source, slot by slot. */
+  private readonly locked = new Map<string, Moments>();
   private users = 0;
   private survey?: SurveyResult;
   private readonly scans = { all: 0, heard: 0 };
@@ -34,7 +38,11 @@ export class Notes {
     this.doubts.add(result);
     this.survey = survey;
     for (const { stations } of users)
-      for (const { pilots } of stations) if (pilots > 0) this.scans.all++;
+      for (const { station, pilots, levels, state } of stations) {
+        if (pilots > 0 && !levels) this.scans.all++;
+        if (levels)
+          entryOf(this.locked, station, () => new Moments()).add(Number(state === 'locked'));
+      }
     this.users = users.length;
     for (const { station, aoaRad, beam, rangeM, driftPpm, driftSigmaM } of observations) {
       if (beam !== undefined) this.scans.heard++;
@@ -58,11 +66,21 @@ export class Notes {
     } = figures;
     const findings = this.survey?.findings ?? [];
     const { all, heard } = this.scans;
+    const isAngleOnly = givesOnlyAngle(this.layout);
     const undetermined = [...this.driftKnown]
       .filter(([, known]) => !known)
       .map(([station]) => station);
     return [
-      slots > 0 && fixes === 0 && `No track: ${this.whyNoTrack()}.`,
+      slots > 0 &&
+        fixes === 0 &&
+        (isAngleOnly
+          ? 'One beam with no radio gives an angle and no position: see angles.csv.'
+          : `No track: ${this.whyNoTrack()}.`),
+      ...[...this.locked].map(
+        ([station, { mean = 0 }]) =>
+          mean < 0.5 &&
+          `${station} was on a source in only ${(100 * mean).toFixed(0)} % of the slots; "beamlock scan" shows what it hears.`,
+      ),
       scored_slots > 0 &&
         scored_slots < ENOUGH_SCORED * slots &&
         `Only ${scored_slots} of ${slots} slots had truth, so the figures that need it leave the other ${slots - scored_slots} out.`,

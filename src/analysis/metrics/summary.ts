@@ -1,5 +1,5 @@
 /** The figures of summary.json, gathered slot by slot in constant memory. */
-import { listens, type Layout } from '../../core/layout.js';
+import { sounds, type Layout } from '../../core/layout.js';
 import { degrees, wrapAngle } from '../../core/maths/geometry.js';
 import { Histogram, Moments } from '../../core/maths/statistics.js';
 import { hasImplausibleRange } from '../../core/observations/observation.js';
@@ -173,8 +173,9 @@ export class Tally {
     if (estimate.position) this.counts.fixes++;
     this.layout.stations.forEach((station, i) => {
       const result = stations[i];
-      if (!result || !listens(station)) return;
+      if (!result || !(sounds(station) || result.levels)) return;
       this.sample(station.id, 'pilots_per_slot', result.pilots);
+      if (!sounds(station)) return;
       const heard = observations.findLast(
         (each) => each.station === station.id && each.ue === ue && each.beam,
       );

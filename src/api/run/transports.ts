@@ -67,11 +67,16 @@ export async function mockTransports(site: Site): Promise<Transports> {
   }
 }
 
-export async function portsOf(transports: Transports): Promise<Port[]> {
-  return (await loadDrivers(transports.site)).map(
-    ({ device, driver }) =>
-      new Port(device, driver, transports.transport(device, driver), transports.clock),
-  );
+export async function portsOf(
+  transports: Transports,
+  wanted: (device: Device) => boolean = () => true,
+): Promise<Port[]> {
+  return (await loadDrivers(transports.site))
+    .filter(({ device }) => wanted(device))
+    .map(
+      ({ device, driver }) =>
+        new Port(device, driver, transports.transport(device, driver), transports.clock),
+    );
 }
 
 export async function liveLoopOf(

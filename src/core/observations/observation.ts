@@ -1,4 +1,5 @@
 import type { Sines } from '../beams/direction.js';
+import type { Pointing } from '../beams/pointing.js';
 import { Reception } from '../beams/reception.js';
 import type { Scan } from '../beams/scan.js';
 import type { Layout } from '../layout.js';
@@ -16,8 +17,15 @@ export interface Measured {
   readonly elevationRad?: number;
 }
 
+/** What a meter read with the front end at one pointing. Without an energy, it had no reading. */
+export interface Level {
+  readonly pointing: Pointing;
+  readonly energyDbm?: number;
+}
+
 /** What one station measured of one user at one time. */
 export interface Reading extends Measured {
+  readonly level?: Level;
   readonly station: string;
   readonly ue: string;
   readonly timeS: number;

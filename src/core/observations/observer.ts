@@ -4,6 +4,7 @@ import { entryOf } from '../maths/collections.js';
 import { wrapAngle } from '../maths/geometry.js';
 import { AngleFinder, type Found } from './angles.js';
 import type { Hearing, Observation, Reading } from './observation.js';
+import { Follower } from './one-beam/follower.js';
 import { DriftEstimator, driftSigmaM, twoWayRangeM } from './two-way.js';
 
 /**
@@ -25,6 +26,8 @@ interface Look {
 /** Turns raw readings into calibrated observations. Give it each station's exchanges in time order. */
 export class Observer {
   private readonly stations: ReadonlyMap<string, Station>;
+  /** By station, for those with a meter. They follow the first user. */
+  followers: ReadonlyMap<string, Follower> = new Map();
   private readonly finders = new Map<string, AngleFinder>();
   private readonly drifts = new Map<string, DriftEstimator>();
   /** Kept until `observe` takes them, since an exchange may count towards the drift only once. */
@@ -35,6 +38,16 @@ export class Observer {
     private readonly measuring: Measuring = 'refined',
   ) {
     this.stations = new Map(layout.stations.map((station) => [station.id, station]));
+    this.forgetSources();
+  }
+
+  forgetSources(): void {
+    const { stations, tracking } = this.layout;
+    this.followers = new Map(
+      stations.flatMap((station) =>
+        station.array?.metered ? [[station.id, new Follower(station as Listener, tracking)]] : [],
+      ),
+    );
   }
 
   /** A reading that holds neither an angle nor a range gives none: noise, for example. */
@@ -61,6 +74,11 @@ export class Observer {
   private look(reading: Reading): Look {
     const station = this.stations.get(reading.station);
     if (!station) return {};
+    if (reading.level) {
+      const { ue, timeS, level } = reading;
+      const angle = this.followers.get(station.id)?.add(timeS, level);
+      return { observation: angle && { station: station.id, ue, ...angle } };
+    }
     const { angle, learn } = this.angle(station, reading);
     const range = this.range(station, reading);
     if (!angle && !range) return { learn };

@@ -35,6 +35,8 @@ export type Report =
 /** Runs live and in replay, so its reports must follow from the lines alone. */
 export interface Decoder {
   sent?(line: string, timeS: number): void;
+  /** What a request means by itself, for a device that does not answer it. */
+  implied?(line: string): readonly Report[];
   received(line: string, timeS: number): readonly Report[];
 }
 

@@ -1,10 +1,9 @@
 /** What the drivers of bought devices share. */
-import { defer, EMPTY, filter, Observable, of, repeat, take, takeUntil, throwIfEmpty } from 'rxjs';
+import { defer, EMPTY, Observable, of, repeat, take, throwIfEmpty } from 'rxjs';
 import type { z } from 'zod';
 import { BeamlockError } from '../../core/errors.js';
 import type { Device, Role } from '../../site/devices.js';
 import { validate } from '../../site/input/yaml.js';
-import { after } from '../clock.js';
 import type { Link } from './driver.js';
 
 /** The device's options, once it is known to stand alone in a role that its driver has. */
@@ -23,23 +22,7 @@ export function optionsOf<T>(
   return validate(device.options, schema, 'BAD_SITE', () => `${device.name} options`);
 }
 
-/** Sends `text`, and emits the first line that matches, unless the time runs out first. */
-export function exchange(
-  link: Link,
-  text: string,
-  reply: RegExp,
-  timeoutS: number,
-): Observable<string> {
-  return new Observable<string>((subscriber) => {
-    const replies$ = link.lines$.pipe(
-      filter((line) => reply.test(line)),
-      take(1),
-      takeUntil(after(link.clock, timeoutS)),
-    );
-    subscriber.add(replies$.subscribe(subscriber));
-    link.send(text);
-  });
-}
+export { exchange } from './exchange.js';
 
 /** Tries an exchange for the site's `greeting_s`, and at least `tries` times: the first may meet a board that is still starting. */
 export function greeting<T>(

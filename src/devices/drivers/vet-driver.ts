@@ -12,6 +12,7 @@ export function vetDriver(driver: Driver, path: string): Driver {
   }
   const vetDecoder = (decoder: Decoder): Decoder => ({
     sent: (line, timeS) => decoder.sent?.(line, timeS),
+    implied: (line) => decoder.implied?.(line) ?? [],
     received: (line, timeS) =>
       vet(
         decoder.received(line, timeS),

@@ -3,12 +3,20 @@ import { BeamlockError } from '../../core/errors.js';
 import { listens, type Layout, type Station } from '../../core/layout.js';
 import { radians } from '../../core/maths/geometry.js';
 import type { Coordinates } from '../../core/maths/space.js';
-import type { Timestamps } from '../../core/observations/observation.js';
+import type { Level, Timestamps } from '../../core/observations/observation.js';
 import { BadCell, quoted } from './cells.js';
 import type { Columns, Row } from './sheet.js';
 
 const TICKS = ['t1', 't2', 't3', 't4'];
-const VALUES = ['beam', 'energy_dbm', ...TICKS, 'range_m', 'aoa_deg', 'elevation_deg'];
+const VALUES = [
+  'beam',
+  'energy_dbm',
+  ...TICKS,
+  'range_m',
+  'aoa_deg',
+  'elevation_deg',
+  'pointing_deg',
+];
 const TABLE_COLUMNS = [
   'time_s',
   'station',
@@ -28,6 +36,7 @@ export interface TableRow {
   readonly station: string;
   readonly ue: string;
   readonly energy?: readonly [beam: number, dbm: number];
+  readonly level?: Level;
   readonly timestamps?: Timestamps;
   readonly rangeM?: number;
   readonly aoaRad?: number;
@@ -51,7 +60,12 @@ export function tableColumns(
     const needed = [
       ...(stations.length > 1 ? ['station'] : []),
       ...(users.length > 1 ? ['ue'] : []),
-      ...[TICKS, ['beam', 'energy_dbm'], ['true_x_m', 'true_y_m']]
+      ...(present.includes('pointing_deg') ? ['energy_dbm'] : []),
+      ...[
+        TICKS,
+        present.includes('pointing_deg') ? [] : ['beam', 'energy_dbm'],
+        ['true_x_m', 'true_y_m'],
+      ]
         .filter((group) => group.some((name) => present.includes(name)))
         .flat(),
       ...(present.includes('true_z_m') ? ['true_x_m', 'true_y_m'] : []),
@@ -73,6 +87,7 @@ export function tableRow(row: Row, layout: Layout): TableRow {
     const angleDeg = row.number(column);
     return angleDeg && radians(angleDeg);
   };
+  const level = levelOf(row, station);
   const elevationRad = angle('elevation_deg');
   if (Math.abs(elevationRad ?? 0) > Math.PI / 2)
     throw new BadCell(
@@ -84,7 +99,8 @@ export function tableRow(row: Row, layout: Layout): TableRow {
     timeText,
     station: station.id,
     ue: named(row, 'ue', layout.users).id,
-    energy: energyOf(row, station),
+    level,
+    energy: level ? undefined : energyOf(row, station),
     timestamps: timestampsOf(row, station),
     rangeM: row.number('range_m'),
     aoaRad: angle('aoa_deg'),
@@ -109,10 +125,31 @@ function named<T extends { id: string }>(row: Row, column: string, all: readonly
   );
 }
 
+function levelOf(row: Row, station: Station): Level | undefined {
+  const pointingDeg = row.number('pointing_deg');
+  if (pointingDeg === undefined) return undefined;
+  if (!station.array?.metered)
+    throw new BadCell(
+      `${station.id} gives pointing_deg; add an array and a meter to it in the site`,
+      true,
+    );
+  const beam = row.number('beam');
+  if (beam !== undefined) requireBeam(station, beam);
+  return {
+    pointing: { angleRad: radians(pointingDeg), beam },
+    energyDbm: row.number('energy_dbm'),
+  };
+}
+
 function energyOf(row: Row, station: Station): TableRow['energy'] {
   const [beam, dbm] = [row.number('beam'), row.number('energy_dbm')];
   if (dbm === undefined) return undefined;
   if (beam === undefined) throw new BadCell('energy_dbm has no beam');
+  requireBeam(station, beam);
+  return [beam, dbm];
+}
+
+function requireBeam(station: Station, beam: number): void {
   if (!listens(station))
     throw new BadCell(
       `${station.id} gives beams; add "array: { beams: N }" to it in the site`,
@@ -125,7 +162,6 @@ function energyOf(row: Row, station: Station): TableRow['energy'] {
       beam === 0,
     );
   }
-  return [beam, dbm];
 }
 
 function timestampsOf(row: Row, station: Station): Timestamps | undefined {

@@ -90,9 +90,12 @@ function momentsOf(rows: readonly TableRow[]): Moment[] {
 
 function addReading(
   readings: Gathering[],
-  { timeS, station, ue, energy, timestamps, rangeM, aoaRad, elevationRad }: TableRow,
+  { timeS, station, ue, energy, level, timestamps, rangeM, aoaRad, elevationRad }: TableRow,
 ): void {
-  let reading = readings.findLast((each) => each.station === station && each.ue === ue);
+  if (level) readings.push({ station, ue, timeS, level });
+  let reading = readings.findLast(
+    (each) => each.station === station && each.ue === ue && !each.level,
+  );
   const differs = <T>(old: T | undefined, value: T | undefined): boolean =>
     old !== undefined && value !== undefined && old !== value;
   // A second, different value at one time is a further measurement under a coarse clock.

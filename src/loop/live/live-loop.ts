@@ -21,9 +21,10 @@ import { pointingTowards } from '../../core/beams/pointing.js';
 import { BeamlockError } from '../../core/errors.js';
 import type { Layout, Station } from '../../core/layout.js';
 import { radians } from '../../core/maths/geometry.js';
+import { restAt } from '../../core/observations/one-beam/follower.js';
 import { microseconds } from '../../devices/clock.js';
 import { Deadline } from '../../devices/deadline.js';
-import type { Outcome } from '../../devices/outcome.js';
+import { whyUnparked, type Outcome } from '../../devices/outcome.js';
 import type { Port } from '../../devices/port.js';
 import type { Traffic } from '../../devices/receiver.js';
 import type { Role } from '../../site/devices.js';
@@ -37,6 +38,7 @@ import type { SlotInput } from '../stations.js';
 import { LiveStations, type SlotContext } from './live-stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
 import { startUp } from './start-up.js';
+import { keepAtZero, Tourer } from './tourer.js';
 
 const MAX_WAITING_COMMANDS = 100;
 
@@ -45,9 +47,13 @@ export class LiveLoop implements SlotContext {
   readonly record$ = new Subject<Traffic | Marker>();
   readonly events$ = new Subject<TestbedEvent>();
   readonly deviceState: DeviceState;
+  readonly tourers = new Map<Station, Tourer>();
+  /** Why each front end that could not be parked was not. */
+  readonly unparked: string[] = [];
   orders = NO_ORDERS;
   private readonly byRole = new Map<string, Port>();
   private readonly connections = new Subscription();
+  private readonly touring = new Subscription();
   private readonly stopping$ = new BehaviorSubject(false);
   private commands: Command[] = [];
   private inSlot = false;
@@ -65,12 +71,22 @@ export class LiveLoop implements SlotContext {
       for (const role of roles) this.byRole.set(role + (station?.id ?? ''), port);
       this.watch(port);
     }
+    for (const station of layout.stations) {
+      const [array, meter] = [this.portOf('array', station), this.portOf('meter', station)];
+      if (array && meter) this.tourers.set(station, new Tourer(station, array, meter, slotClock));
+    }
   }
 
   /** Emits when the run can begin. Devices that are missing are tried for as long as it lasts. */
   connect(): Observable<void> {
     return defer(() => {
       for (const port of this.ports) this.connections.add(port.connect().subscribe());
+      for (const tourer of this.tourers.values())
+        this.touring.add(
+          tourer.run().subscribe({ error: (error: unknown) => this.stopping$.error(error) }),
+        );
+      for (const port of this.ports.filter(({ device }) => device.roles.includes('stage')))
+        this.touring.add(keepAtZero(port, this.slotClock.clock).subscribe());
       return startUp(this.ports, this.slotClock.clock);
     });
   }
@@ -101,7 +117,8 @@ export class LiveLoop implements SlotContext {
   /** Parks the beams and closes the ports. */
   close(): Observable<never> {
     this.stop();
-    return merge(...this.ports.map((port) => port.park())).pipe(
+    this.touring.unsubscribe();
+    return merge(...this.ports.map((port) => this.park(port))).pipe(
       ignoreElements(),
       finalize(() => this.connections.unsubscribe()),
     );
@@ -166,6 +183,9 @@ export class LiveLoop implements SlotContext {
     const requests = (deadline: Deadline): Observable<Outcome>[] =>
       layout.stations.flatMap((station) => {
         const heldRad = this.orders.heldRad.get(station.id);
+        const tourer = this.tourers.get(station);
+        tourer?.follow(heldRad === undefined ? undefined : restAt(slotClock.timeS, heldRad));
+        if (tourer) return [];
         const pointing =
           heldRad === undefined ? undefined : pointingTowards(station, { aoaRad: heldRad });
         const port = this.portOf('array', station);
@@ -177,6 +197,17 @@ export class LiveLoop implements SlotContext {
       });
     return Deadline.within(slotClock.clock, 1 / slotClock.rateHz, (deadline) =>
       merge(...requests(deadline)).pipe(ignoreElements()),
+    );
+  }
+
+  private park(port: Port): Observable<Outcome> {
+    return port.park().pipe(
+      tap((outcome) => {
+        const message = whyUnparked(port, outcome);
+        if (!message) return;
+        this.unparked.push(message);
+        this.events$.next({ timeS: this.slotClock.timeS, kind: 'link', trouble: true, message });
+      }),
     );
   }
 

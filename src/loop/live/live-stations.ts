@@ -2,6 +2,7 @@
 import { finalize, merge, Observable, of, Subscription } from 'rxjs';
 import type { Pointing } from '../../core/beams/pointing.js';
 import type { Layout, Listener, Station, User } from '../../core/layout.js';
+import type { Tour } from '../../core/observations/one-beam/follower.js';
 import { microseconds } from '../../devices/clock.js';
 import { Deadline } from '../../devices/deadline.js';
 import { wireTimeS } from '../../devices/links/open.js';
@@ -15,6 +16,7 @@ import type { Marker } from '../marker.js';
 import type { HeldBeam } from '../result.js';
 import type { Lag, Settled, Stations } from '../stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
+import { Tourer } from './tourer.js';
 
 /** The share of a slot that measuring may take; the rest is for steering. */
 export const MEASURING_SHARE = 0.8;
@@ -28,6 +30,7 @@ export interface SlotContext {
   readonly layout: Layout;
   portOf(role: Role, station?: Station): Port | undefined;
   mark(marker: Marker): void;
+  readonly tourers: ReadonlyMap<Station, Tourer>;
 }
 
 export class LiveStations implements Stations {
@@ -79,6 +82,10 @@ export class LiveStations implements Stations {
     return this.ask(this.loop.portOf('array', station), (controls) =>
       controls.steer?.(user, pointing),
     );
+  }
+
+  tour(station: Station, tour: Tour): void {
+    this.loop.tourers.get(station)?.follow(tour);
   }
 
   pointing(station: Station, user: User): Pointing | undefined {

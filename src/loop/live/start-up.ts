@@ -9,8 +9,8 @@ const STARTUP_S = 4;
 /** A port that cannot be opened gets this long, since a lock just released may still be reported. */
 const RETRY_GRACE_S = 0.6;
 
-/** Emits once every device is up or has failed. It errors on a wrong device, or if no station is up. */
-export function startUp(ports: readonly Port[], clock: Clock): Observable<void> {
+/** Emits once every device is up or has failed. It errors on a wrong device, or if no station is up, or not all that must be. */
+export function startUp(ports: readonly Port[], clock: Clock, needsAll = false): Observable<void> {
   return defer(() => {
     const startS = clock.nowS();
     const settled = ({ state$: { value } }: Port): boolean =>
@@ -25,7 +25,7 @@ export function startUp(ports: readonly Port[], clock: Clock): Observable<void> 
         ),
       ),
       defaultIfEmpty(null),
-      map(() => checkStart(ports)),
+      map(() => checkStart(ports, needsAll)),
     );
   });
 }
@@ -36,12 +36,13 @@ function describe(port: Port): string {
   return `${port.device.name} on ${port.device.port ?? 'its mock'}: ${messageOf(errorOf(port))}`;
 }
 
-function checkStart(ports: readonly Port[]): void {
+function checkStart(ports: readonly Port[], needsAll: boolean): void {
   const wrong = ports.filter(
     (port) => (errorOf(port) as Partial<BeamlockError>).code === 'WRONG_DEVICE',
   );
   if (wrong.length > 0) throw new BeamlockError('WRONG_DEVICE', wrong.map(describe).join('\n'));
-  if (ports.some(({ device, health }) => device.station && health.up)) return;
   const down = ports.filter(({ health }) => !health.up).map(describe);
+  if (needsAll && down.length > 0) throw new BeamlockError('PORT_FAILED', down.join('\n'));
+  if (ports.some(({ device, health }) => device.station && health.up)) return;
   throw new BeamlockError('PORT_FAILED', ['no station is connected', ...down].join('\n'));
 }

@@ -18,7 +18,9 @@ export interface WireRate {
 /** Of the slowest station. Undefined if no device is asked in every slot. */
 export function wireRate(site: Site): WireRate | undefined {
   const width = site.tracker === 'adaptive' ? MIN_WIDTH : site.tracking.support_beams;
-  const polled = devicesOf(site).filter(({ driver }) => driver === 'beamlock');
+  const polled = devicesOf(site).filter(
+    ({ driver, station }) => driver === 'beamlock' && !station?.array?.metered,
+  );
   const rates = site.stations.map(({ id }) => {
     const times = polled
       .filter(({ station }) => station?.id === id)

@@ -1,4 +1,6 @@
 import { map, type OperatorFunction } from 'rxjs';
+import { degrees } from '../../core/maths/geometry.js';
+import type { TestbedEvent } from '../result.js';
 import type { ObservedSlot } from './observe.js';
 import type { Trackers, Update } from './trackers.js';
 
@@ -6,12 +8,32 @@ export interface FusedSlot extends Omit<ObservedSlot, 'hearings'>, Update {}
 
 /** Phases 3 and 4 of the paper: localization and fusion. */
 export function fuse(trackers: Trackers): OperatorFunction<ObservedSlot, FusedSlot> {
-  return map(({ measured, observations, hearings }) => {
+  const following = new Set<string>();
+  return map(({ measured, observations, hearings, followers }) => {
     const { estimates, events, survey } = trackers.update(
       measured.input.timeS,
       observations,
       hearings,
     );
-    return { measured, observations, estimates, events, survey };
+    const { timeS } = measured.input;
+    const changes: TestbedEvent[] = [];
+    for (const [station, follower] of followers) {
+      const aim = follower.aimAt(timeS);
+      if (following.has(station) === (aim !== undefined)) continue;
+      if (aim) following.add(station);
+      else following.delete(station);
+      const message = aim
+        ? `${station} found its source at ${degrees(aim.aoaRad).toFixed(0)}°`
+        : `${station} lost its source`;
+      changes.push({ timeS, kind: aim ? 'acquired' : 'lost', trouble: !aim, station, message });
+    }
+    return {
+      measured,
+      observations,
+      followers,
+      estimates,
+      events: changes.length ? [...changes, ...events] : events,
+      survey,
+    };
   });
 }

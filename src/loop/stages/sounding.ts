@@ -8,7 +8,14 @@ import type { Direction } from '../../core/beams/direction.js';
 import { beamOf, pointingAtBeam } from '../../core/beams/pointing.js';
 import { strongest, type Scan } from '../../core/beams/scan.js';
 import { BeamlockError } from '../../core/errors.js';
-import { listens, type Layout, type Listener, type Station, type User } from '../../core/layout.js';
+import {
+  listens,
+  sounds,
+  type Layout,
+  type Listener,
+  type Station,
+  type User,
+} from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import type { Measured, Reading } from '../../core/observations/observation.js';
 import type { Search } from '../../core/tracking/tracker.js';
@@ -49,7 +56,7 @@ export class Sounding {
   ) {}
 
   *run(plan: Planner): Steps {
-    const rangers = this.layout.stations.filter((station) => station.radio && !listens(station));
+    const rangers = this.layout.stations.filter((station) => station.radio && !sounds(station));
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       const searches = plan(this.user, this.input.timeS, this.readings(), pass);
       yield [
@@ -92,7 +99,7 @@ export class Sounding {
     station: Station,
     direction: Direction | undefined,
   ): Observable<unknown> | undefined {
-    if (!direction || !listens(station) || this.isHeld(station)) return undefined;
+    if (!direction || !sounds(station) || this.isHeld(station)) return undefined;
     const centre = codebookOf(station).beamTowards(direction);
     const { scan, failed } = this.probeOf(station);
     if (centre === undefined || failed) return undefined;
@@ -113,7 +120,7 @@ export class Sounding {
         `the tracker asked "${search.station}" to listen, which is no station with an array`,
       );
     }
-    if (this.isHeld(station)) return;
+    if (this.isHeld(station) || !station.array.measures) return;
     const probe = this.probeOf(station);
     if (probe.ranging ?? probe.failed) return;
 

@@ -1,8 +1,10 @@
 import { concatMap, of, type Observable, type OperatorFunction } from 'rxjs';
+import type { Direction } from '../../core/beams/direction.js';
 import { pointingTowards } from '../../core/beams/pointing.js';
 import type { Scan } from '../../core/beams/scan.js';
 import type { Layout, Station, User } from '../../core/layout.js';
 import type { Reading } from '../../core/observations/observation.js';
+import { restAt } from '../../core/observations/one-beam/follower.js';
 import { directionFor } from '../../core/tracking/aim.js';
 import type { Estimate } from '../../core/tracking/tracker.js';
 import type { Truth } from '../../devices/truth.js';
@@ -47,6 +49,20 @@ function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<S
       heldRad === undefined
         ? directionFor(station, user, estimate, slot.observations, aheadS)
         : { aoaRad: heldRad };
+    const follower = slot.followers.get(station.id);
+    if (follower) {
+      // It stands still where it is held, and without its meter it can only be steered.
+      const { timeS } = input;
+      const isFixed = direction && (heldRad !== undefined || !stations.online(station));
+      if (user.chain === 1)
+        stations.tour?.(
+          station,
+          isFixed
+            ? restAt(timeS, direction.aoaRad)
+            : follower.tour(timeS, estimate.position && direction?.aoaRad),
+        );
+      return undefined;
+    }
     const pointing = direction && pointingTowards(station, direction);
     return pointing && stations.steer(station, user, pointing);
   });
@@ -73,7 +89,7 @@ function resultOf(
   fusedSlot: FusedSlot,
   { truth, timing, links, world }: Settled,
 ): SlotResult {
-  const { measured, observations, estimates, events, survey } = fusedSlot;
+  const { measured, observations, followers, estimates, events, survey } = fusedSlot;
   const { slot, timeS, timeText, stations } = measured.input;
 
   const users = estimates.map(({ user, estimate, serving }, i) => ({
@@ -85,11 +101,18 @@ function resultOf(
       const heard = sounding
         ? sounding.probes.get(station)
         : givenScan(measured.readings, station, user);
-      const direction = directionFor(station, user, estimate, observations);
+      const follower = user.chain === 1 ? followers.get(station.id) : undefined;
+      const own = follower?.aimAt(timeS);
+      const levels =
+        follower &&
+        measured.readings.flatMap((each) => (each.station === station.id && each.level) || []);
+      const direction: Direction | undefined =
+        own ?? directionFor(station, user, estimate, observations);
       return {
         station: station.id,
-        state: stateOf(station, estimate, measured.input),
-        pilots: heard?.pilots ?? 0,
+        state: stateOf(station, estimate, measured.input, follower && own !== undefined),
+        pilots: levels?.length ?? heard?.pilots ?? 0,
+        levels,
         scan: heard?.scan,
         aoaRad: direction?.aoaRad,
         elevationRad: direction?.elevationRad,
@@ -128,9 +151,10 @@ function stateOf(
   station: Station,
   estimate: Estimate,
   { stations, orders }: SlotInput,
+  isLocked = estimate.stations.includes(station.id),
 ): StationState {
   if (stations && !stations.online(station)) return 'offline';
   if (orders.heldRad.has(station.id)) return 'manual';
-  if (estimate.stations.includes(station.id)) return 'locked';
+  if (isLocked) return 'locked';
   return estimate.position && !estimate.anglesRad ? 'guided' : 'searching';
 }

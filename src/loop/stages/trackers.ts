@@ -14,7 +14,6 @@ import type {
   TrackerDefinition,
 } from '../../core/tracking/tracker.js';
 import { vetEstimate } from '../../core/tracking/vet-estimate.js';
-import type { Orders } from '../command.js';
 import type { TestbedEvent } from '../result.js';
 import { Warnings } from './warnings.js';
 
@@ -31,7 +30,7 @@ export interface Update {
   readonly survey?: SurveyResult;
 }
 
-interface Follower {
+interface UserTracker {
   tracker: Tracker;
   readonly servingStation: ServingStation;
   located: boolean;
@@ -41,8 +40,7 @@ interface Follower {
 
 export class Trackers {
   private readonly shared: unknown;
-  private readonly followers = new Map<User, Follower>();
-  private reacquisitions = 0;
+  private readonly followers = new Map<User, UserTracker>();
   private warned = false;
   private readonly warnings = new Warnings();
 
@@ -57,14 +55,16 @@ export class Trackers {
     }
   }
 
-  obey({ reacquisitions }: Orders): void {
-    if (reacquisitions === this.reacquisitions) return;
-    this.reacquisitions = reacquisitions;
+  reacquire(): void {
     for (const [user, follower] of this.followers) follower.tracker = this.create(user);
   }
 
   plan(user: User, timeS: number, seen: readonly Observation[], pass: number): readonly Search[] {
-    return (this.followers.get(user) as Follower).tracker.plan(timeS, this.plausible(seen), pass);
+    return (this.followers.get(user) as UserTracker).tracker.plan(
+      timeS,
+      this.plausible(seen),
+      pass,
+    );
   }
 
   update(
@@ -111,7 +111,7 @@ export class Trackers {
 }
 
 function changes(
-  { located, served }: Follower,
+  { located, served }: UserTracker,
   { user, estimate, serving }: Fused,
   timeS: number,
 ): TestbedEvent[] {

@@ -1,6 +1,6 @@
 /** Slots, sites and events as the API shows them: snake_case, degrees, and units in names. */
 import type { Slot } from '../../analysis/metrics/score.js';
-import type { Layout } from '../../core/layout.js';
+import { givesOnlyAngle, type Layout } from '../../core/layout.js';
 import { degrees, type Vec2 } from '../../core/maths/geometry.js';
 import { ellipse } from '../../core/maths/symmetric.js';
 import { stationFixes } from '../../core/tracking/paper/phases.js';
@@ -14,7 +14,8 @@ const SHOWN_EVENTS = 50;
 const pair = (vector?: Vec2): Pair | undefined => vector && [vector.x, vector.y];
 const inDegrees = (angleRad?: number): number | undefined => angleRad && degrees(angleRad);
 
-export function describeSite({ stations, users }: Layout, { mock }: Site): State['site'] {
+export function describeSite(layout: Layout, { mock }: Site): State['site'] {
+  const { stations, users } = layout;
   return {
     stations: stations.map(({ id, position: { x, y }, orientationRad, array }) => ({
       id,
@@ -22,9 +23,11 @@ export function describeSite({ stations, users }: Layout, { mock }: Site): State
       orientation_deg: degrees(orientationRad),
       beams: array?.beams,
       rows: array && array.rows > 1 ? array.rows : undefined,
+      metered: array?.metered,
       noise_floor_dbm: array?.noiseFloorDbm,
     })),
     obstacles_m: mock.obstacles_m,
+    angle_only: givesOnlyAngle(layout),
     tracks_height: users.some(({ heightSigmaM }) => heightSigmaM > 0),
   };
 }
@@ -46,22 +49,28 @@ export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState 
     const fixes = stationFixes(layout, user, observations);
     const spread = estimate.covariance && ellipse(estimate.covariance);
     const score = slot.scores.get(ue);
-    const stations = result.stations.map(({ station, state, pilots, pointing, scan }) => {
-      const seen = observations.findLast((each) => each.station === station);
-      return {
-        station,
-        state,
-        pilots,
-        pointing_deg: inDegrees(pointing?.angleRad),
-        aoa_deg: inDegrees(seen?.aoaRad),
-        elevation_deg: inDegrees(seen?.elevationRad),
-        range_m: seen?.rangeM,
-        fix_m: pair(fixes.find((fix) => fix.station.id === station)?.position),
-        snr_db: seen?.snrDb,
-        deafness_pct: score?.stations.get(station)?.deafnessPct,
-        energies_dbm: scan && Object.fromEntries(scan),
-      };
-    });
+    const stations = result.stations.map(
+      ({ station, state, pilots, pointing, scan, aoaRad, levels }) => {
+        const seen = observations.findLast((each) => each.station === station);
+        return {
+          station,
+          state,
+          pilots,
+          pointing_deg: inDegrees(pointing?.angleRad),
+          aoa_deg: inDegrees(seen?.aoaRad),
+          elevation_deg: inDegrees(seen?.elevationRad),
+          tracked_aoa_deg: inDegrees(aoaRad),
+          levels: levels?.flatMap(({ pointing: { angleRad }, energyDbm }): Pair[] =>
+            energyDbm === undefined ? [] : [[degrees(angleRad), energyDbm]],
+          ),
+          range_m: seen?.rangeM,
+          fix_m: pair(fixes.find((fix) => fix.station.id === station)?.position),
+          snr_db: seen?.snrDb,
+          deafness_pct: score?.stations.get(station)?.deafnessPct,
+          energies_dbm: scan && Object.fromEntries(scan),
+        };
+      },
+    );
     return [
       {
         ue,

@@ -56,3 +56,16 @@ export function observationRows({ timeText, observations }: SlotResult, spatial:
   }
   return rows;
 }
+
+export const ANGLES_HEADER = 'time_s,station,ue,state,aoa_deg,pointing_deg,energy_dbm\n';
+
+/** Of the stations with a meter. */
+export function angleRows({ timeS, timeText = cell(timeS), users }: SlotResult): string {
+  let rows = '';
+  for (const { ue, stations } of users) {
+    for (const { station, state, aoaRad, pointing, levels } of stations)
+      if (levels)
+        rows += `${timeText},${station},${ue},${state},${angleCell(aoaRad)},${angleCell(pointing?.angleRad)},${cell(levels.at(-1)?.energyDbm, 2)}\n`;
+  }
+  return rows;
+}

@@ -1,48 +1,48 @@
 /** A Thorlabs ELL14, as its published protocol shows it. */
-import type { Station } from '../../core/layout.js';
-import { radians } from '../../core/maths/geometry.js';
-import { ell14Options, pulsesText } from '../../devices/drivers/ell14.js';
-import { optionsOf } from '../../devices/drivers/greeting.js';
 import { MAX_COMMAND_CHARACTERS } from './by-line.js';
 import type { Firmware } from './firmware.js';
+import { Turntable } from './turntable.js';
 
 const PULSES_PER_TURN = 143_360;
-const TURN_S = 360 / 430;
+/** It skips a command that comes sooner than this after its last reply. */
+const DEAF_S = 0.01;
 
-export const ell14Firmware: Firmware = ({ device, world, clock, send }) => {
-  const { address, zero_deg, clockwise } = optionsOf(device, 'array', ell14Options);
-  const [user] = device.users;
-  const reply = (text: string): void => send(`${address}${text}\r\n`);
-  let [received, position, moving] = ['', 0, false];
+const hex = (pulses: number): string =>
+  (Math.round(pulses) >>> 0).toString(16).toUpperCase().padStart(8, '0');
 
-  function move(target: number): void {
-    moving = true;
-    clock.at(
-      clock.nowS() + 0.025 + (TURN_S * Math.abs(target - position)) / PULSES_PER_TURN,
-      () => {
-        [position, moving] = [target, false];
-        const turnedDeg = (360 * position) / PULSES_PER_TURN - zero_deg;
-        if (user)
-          world.steer(device.station as Station, user, {
-            angleRad: radians(clockwise ? turnedDeg : -turnedDeg),
-          });
-        reply(`PO${pulsesText(position)}`);
-      },
-    );
+export const ell14Firmware: Firmware = (context) => {
+  const { device, clock, send } = context;
+  const address = String((device.options.address as string | number | undefined) ?? 0);
+  const table = new Turntable(context, 430, 17_000);
+  let [received, repliedS] = ['', -Infinity];
+
+  function reply(text: string): void {
+    repliedS = clock.nowS();
+    send(`${address}${text}\r\n`);
   }
+  const position = (): void => reply(`PO${hex((table.angleDeg * PULSES_PER_TURN) / 360)}`);
 
   // Requests have no terminator: each is known by its letters and its length.
-  const request = new RegExp(`${address}(in|gs|gp|ma[\\dA-F]{8})`);
+  const request = new RegExp(`${address}(in|gs|gp|ho[01]|ma[\\dA-F]{8})`);
   return (bytes) => {
     received = (received + bytes).slice(-MAX_COMMAND_CHARACTERS);
     for (let match; (match = request.exec(received));) {
       received = received.slice(match.index + match[0].length);
       const [, command = ''] = match;
-      if (moving) reply('GS09');
-      else if (command === 'in') reply(`IN0E11400001202501010168${pulsesText(PULSES_PER_TURN)}`);
+      if (clock.nowS() - repliedS < DEAF_S) continue;
+      if (table.isMoving) reply('GS09');
+      else if (command === 'in') reply(`IN0E11400001202501010168${hex(PULSES_PER_TURN)}`);
       else if (command === 'gs') reply('GS00');
-      else if (command === 'gp') reply(`PO${pulsesText(position)}`);
-      else move(parseInt(command.slice(2), 16) | 0);
+      else if (command === 'gp') position();
+      else
+        clock.at(
+          table.turnTo(
+            command.startsWith('ho')
+              ? 0
+              : (360 * (parseInt(command.slice(2), 16) | 0)) / PULSES_PER_TURN,
+          ),
+          position,
+        );
     }
   };
 };

@@ -62,6 +62,24 @@ export function idealLens(count: number, rows = 1): Antenna {
   };
 }
 
+/** A uniformly lit aperture, whose first side lobes are 13 dB down, over a back lobe at −35 dB. */
+export function realHorn(beamwidthRad: number): Antenna {
+  return {
+    covers: () => true,
+    beamsNear: () => [],
+    respond:
+      ({ aoaRad }) =>
+      (aim) => {
+        const offRad = 'angleRad' in aim ? wrapAngle(aoaRad - aim.angleRad) : Math.PI;
+        const x = (2.783 * offRad) / beamwidthRad + 1e-9;
+        return [
+          Math.sqrt(Math.PI / beamwidthRad) * (Math.sin(x) / x),
+          Math.sqrt((Math.PI / beamwidthRad) * fromDb(-35)),
+        ];
+      },
+  };
+}
+
 /** Its main lobe is Gaussian: 3 dB down at half its beamwidth. */
 export function horn(beamwidthRad: number): Antenna {
   return {

@@ -13,7 +13,7 @@ import {
 import { Random } from '../../core/maths/random.js';
 import { realArray } from '../../site/mock-schema.js';
 import type { Site } from '../../site/schema.js';
-import { horn, idealLens, powerOf, type Aim, type Antenna, type Ray } from './antenna.js';
+import { horn, idealLens, powerOf, realHorn, type Aim, type Antenna, type Ray } from './antenna.js';
 import { detectorOf, type Detector } from './detector.js';
 import { ElementArray } from './element-array.js';
 import { placementOf, type Placement } from './placement.js';
@@ -36,6 +36,8 @@ export interface DirectRay extends Ray {
 }
 
 export class Channel {
+  /** How far a stage under the whole array has turned it clockwise. */
+  turnedRad = (): number => 0;
   readonly placementAt: (timeS: number) => Placement;
   readonly front?: { readonly antenna: Antenna; readonly detector: Detector };
   private readonly absorptionDbKm: number;
@@ -95,7 +97,8 @@ export class Channel {
 
   private rayFrom(point: Vec2, { heightGapM, timeS, blocked }: Source, shadowDb: number): Ray {
     const { mock, air } = this.site;
-    const { position, orientationRad, tiltRad, heightErrorM } = this.placementAt(timeS);
+    const { position, orientationRad: fixedRad, tiltRad, heightErrorM } = this.placementAt(timeS);
+    const orientationRad = fixedRad - this.turnedRad();
     const { x, y } = difference(point, position);
     const z = -heightGapM - heightErrorM;
     const lengthM = Math.max(1e-9, Math.sqrt(x * x + y * y + z * z));
@@ -130,7 +133,7 @@ function antennaOf(
   { stations, mock, air }: Site,
   random: Random,
 ): Antenna {
-  if (array.steering === 'mechanical') return horn(array.beamwidthRad);
+  if (array.steering === 'mechanical') return (array.metered ? realHorn : horn)(array.beamwidthRad);
   const real = mock.arrays?.[id] ?? mock.array;
   const codebook = real?.codebook ?? stations.find((station) => station.id === id)?.array?.codebook;
   if (!real && !codebook) return idealLens(array.beams, array.rows);

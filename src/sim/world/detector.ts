@@ -4,7 +4,7 @@ import { inView } from '../../core/maths/geometry.js';
 import { fromDb, toDb } from '../../core/maths/propagation.js';
 import type { Random } from '../../core/maths/random.js';
 import type { Site } from '../../site/schema.js';
-import type { Antenna, Ray } from './antenna.js';
+import type { Aim, Antenna, Ray } from './antenna.js';
 import { draw } from './drawn.js';
 
 export interface Detector {
@@ -42,11 +42,11 @@ export function energiesDbm(
   antenna: Antenna,
   { floorDbm, referenceDb, samples, flickerDb, floors }: Detector,
   rays: readonly Ray[],
-  beams: readonly number[],
+  beams: readonly (number | Aim)[],
   random: Random,
 ): number[] {
   const sources = rays
-    .filter(({ aoaRad }) => inView(aoaRad))
+    .filter((ray) => inView(ray.aoaRad) || antenna.covers(ray))
     .map((ray) => {
       const amplitude = Math.sqrt(fromDb(ray.powerDbm - floorDbm));
       const phaseRad = random.uniform(0, 2 * Math.PI);
@@ -57,14 +57,15 @@ export function energiesDbm(
       };
     });
 
-  return beams.map((beam) => {
-    const floor = floors[beam - 1] ?? 1;
+  return beams.map((given) => {
+    const aim = typeof given === 'number' ? { beam: given } : given;
+    const floor = floors[(aim.beam ?? 0) - 1] ?? 1;
     const meanNoise = Math.sqrt((0.5 * floor) / samples);
     let re = meanNoise * random.normal();
     let im = meanNoise * random.normal();
     const flicker = flickerDb ? Math.sqrt(fromDb(flickerDb * random.normal())) : 1;
     for (const source of sources) {
-      const [a, b] = source.gain({ beam });
+      const [a, b] = source.gain(aim);
       re += flicker * (a * source.re - b * source.im);
       im += flicker * (a * source.im + b * source.re);
     }

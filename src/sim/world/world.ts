@@ -15,6 +15,7 @@ import type { Coordinates } from '../../core/maths/space.js';
 import type { Timestamps } from '../../core/observations/observation.js';
 import type { Site } from '../../site/schema.js';
 import { isActive } from '../schedule.js';
+import type { Aim } from './antenna.js';
 import { Channel, type DirectRay, type Source } from './channel.js';
 import { stamp, type Crystal } from './crystal.js';
 import { energiesDbm } from './detector.js';
@@ -116,7 +117,7 @@ export class World {
   energiesDbm(
     station: Listener,
     user: User | undefined,
-    beams: readonly number[],
+    beams: readonly (number | Aim)[],
     timeS: number,
   ): number[] {
     const channel = this.channelOf(station);
@@ -136,6 +137,18 @@ export class World {
       beams,
       energyNoise,
     );
+  }
+
+  /** What a meter reads behind the first user's beam. A parked front end gives noise alone. */
+  levelDbm(station: Station, timeS: number): number {
+    const [user] = this.users.values();
+    const pointing = this.pointing(station, user as User);
+    return this.energiesDbm(
+      station as Listener,
+      pointing && user,
+      [pointing ?? 1],
+      timeS,
+    )[0] as number;
   }
 
   /** A noisy range from a radio that reports ranges, unless the user does not answer. */

@@ -1,6 +1,6 @@
 /** The default tracker: decides which stations look where, and where each then points. Its model is in model.ts. */
 import type { Region } from '../../beams/direction.js';
-import { listens, type Layout, type User } from '../../layout.js';
+import { sounds, type Layout, type User } from '../../layout.js';
 import { maxBy } from '../../maths/collections.js';
 import type { Hearing, Observation } from '../../observations/observation.js';
 import type { Estimate, Search, StationAim, Tracker, TrackerDefinition } from '../tracker.js';
@@ -44,7 +44,7 @@ class AdaptiveTracker implements Tracker {
     this.track = new Track(user, sensors, survey, layout.tracking.coast_s);
     this.locks = new Map(
       layout.stations
-        .filter(listens)
+        .filter(sounds)
         .map((station) => [station.id, new Lock(station, sensors.of(station), layout.tracking)]),
     );
   }

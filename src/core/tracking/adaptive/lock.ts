@@ -73,13 +73,13 @@ export class Lock {
   }
 
   /** Whether a window's peak is too weak to be the path that it was following. */
-  isFaded(peak: Level): boolean {
+  isFaded(peak: Strength): boolean {
     return (
       signalDbm(peak) < this.levelDbm - FADE_DB && !isSweep(this.station, peak.beamsHeard ?? 0)
     );
   }
 
-  isDimmed(peak: Level): boolean {
+  isDimmed(peak: Strength): boolean {
     return signalDbm(peak) < this.directDbm - DIM_DB;
   }
 
@@ -197,9 +197,9 @@ export class Lock {
   }
 }
 
-type Level = Pick<Observation, 'energyDbm' | 'snrDb' | 'beamsHeard'>;
+type Strength = Pick<Observation, 'energyDbm' | 'snrDb' | 'beamsHeard'>;
 
 /** A peak's energy less the floor, which is most of it where a receiver averages. */
-function signalDbm({ energyDbm = Infinity, snrDb = Infinity }: Level): number {
+function signalDbm({ energyDbm = Infinity, snrDb = Infinity }: Strength): number {
   return snrDb > 0 ? energyDbm + toDb(1 - fromDb(-snrDb)) : energyDbm;
 }

@@ -5,7 +5,7 @@ import { allBeams } from '../../beams/lens.js';
 import {
   heightGapM,
   isPlanar,
-  listens,
+  sounds,
   type Layout,
   type Station,
   type User,
@@ -37,7 +37,7 @@ export function planSupports(
   layout: Layout,
   predictedAoa: (station: Station) => number | undefined,
 ): Search[] {
-  return layout.stations.filter(listens).flatMap((station) => {
+  return layout.stations.filter(sounds).flatMap((station) => {
     const { beams } = station.array;
     const codebook = codebookOf(station);
     const aoaRad = predictedAoa(station);

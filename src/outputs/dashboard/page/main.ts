@@ -28,10 +28,18 @@ function build({ run, tracker, mode, site, users, replay }: State): NonNullable<
   return [...cards, makePlots(byId('plots'), site)];
 }
 
-function showReadouts({ time_s, users, figures, recording, influx }: State, user: number): void {
+type Readout = [name: string, value: string, trouble?: boolean];
+
+function showReadouts(
+  { site, time_s, users, figures, recording, influx }: State,
+  user: number,
+): void {
+  const aoaDeg = users[user]?.stations[0]?.tracked_aoa_deg;
   const { position_m, z_m, error_m } = users[user] ?? {};
-  const readouts: [string, string, boolean?][] = [
-    ['Time', quantity(time_s, 2, 's')],
+  const angle: Readout[] = [
+    ['Angle', aoaDeg === undefined ? 'searching' : `${aoaDeg.toFixed(1)}°`, aoaDeg === undefined],
+  ];
+  const place: Readout[] = [
     [
       'Position',
       position_m
@@ -43,6 +51,10 @@ function showReadouts({ time_s, users, figures, recording, influx }: State, user
       !position_m,
     ],
     ['Error', quantity(error_m && 100 * error_m, 1, 'cm')],
+  ];
+  const readouts: Readout[] = [
+    ['Time', quantity(time_s, 2, 's')],
+    ...(site.angle_only ? angle : place),
     figures.aligned_pct === undefined
       ? ['On strongest beam', quantity(figures.strongest_pct, 1, '%')]
       : ['Aligned', quantity(figures.aligned_pct, 1, '%')],

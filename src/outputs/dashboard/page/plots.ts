@@ -1,4 +1,4 @@
-/** Height, deafness, signal, pilots and latency over time. Each station keeps its colour. */
+/** Height, angle, deafness, signal, pilots and latency over time. Each station keeps its colour. */
 import uPlot from 'uplot';
 import { colourOf, DIM, GRID, INK, TRUTH } from './common.js';
 import type { State } from './state.js';
@@ -14,7 +14,10 @@ interface Plot {
 }
 
 function plotsOf({ stations, tracks_height }: State['site']): Plot[] {
-  const byStation = (label: string, key: 'deafness_pct' | 'snr_db' | 'pilots'): Plot => ({
+  const byStation = (
+    label: string,
+    key: 'tracked_aoa_deg' | 'deafness_pct' | 'snr_db' | 'pilots',
+  ): Plot => ({
     label,
     lines: stations.map((_, i) => ({
       colour: colourOf(i),
@@ -30,6 +33,7 @@ function plotsOf({ stations, tracks_height }: State['site']): Plot[] {
   };
   return [
     ...(tracks_height ? [height] : []),
+    ...(stations.some(({ metered }) => metered) ? [byStation('Angle, °', 'tracked_aoa_deg')] : []),
     byStation('Deafness, %', 'deafness_pct'),
     byStation('Signal, dB SNR', 'snr_db'),
     byStation('Pilots per slot', 'pilots'),
@@ -67,7 +71,12 @@ export function makePlots(
       ],
       series: [
         {},
-        ...lines.map(({ colour }) => ({ stroke: colour, width: 1.5, points: { show: false } })),
+        ...lines.map(({ colour }) => ({
+          spanGaps: label.startsWith('Signal') && site.angle_only,
+          stroke: colour,
+          width: 1.5,
+          points: { show: false },
+        })),
       ],
     };
     return { lines, plot: new uPlot(options, [], parent) };

@@ -9,6 +9,9 @@ export interface StationState {
   pointing_deg?: number;
   aoa_deg?: number;
   elevation_deg?: number;
+  tracked_aoa_deg?: number;
+  /** What its meter has read in this slot: degrees and dBm. */
+  levels?: Pair[];
   range_m?: number;
   fix_m?: Pair;
   snr_db?: number;
@@ -37,6 +40,7 @@ export interface SiteStation {
   beams?: number;
   /** Of a planar lens. */
   rows?: number;
+  metered?: boolean;
   noise_floor_dbm?: number;
 }
 
@@ -61,7 +65,12 @@ export interface State extends SlotState {
   tracker: string;
   mode: 'devices' | 'mocks' | 'replay';
   paused: boolean;
-  site: { stations: SiteStation[]; obstacles_m: Pair[][]; tracks_height: boolean };
+  site: {
+    stations: SiteStation[];
+    obstacles_m: Pair[][];
+    tracks_height: boolean;
+    angle_only: boolean;
+  };
   figures: {
     aligned_pct?: number;
     strongest_pct?: number;

@@ -1,9 +1,7 @@
 /** One station's card: lock state, beam energies as a waterfall, link health and controls. */
 import { colourOf, element, find, quantity, send } from './common.js';
 import type { SiteStation, State } from './state.js';
-
-const FULL_SCALE_DB = 30;
-const STATES_A_SECOND = 10;
+import { makeWaterfall } from './waterfall.js';
 
 export function makeCard(
   parent: HTMLElement,
@@ -16,19 +14,15 @@ export function makeCard(
     find(HTMLTemplateElement, '#station').content,
   ).cloneNode(true) as HTMLElement;
   const part = (selector: string): HTMLElement => find(HTMLElement, selector, card);
-  const { id, beams = 0, rows, noise_floor_dbm = 0 } = station;
+  const { id, beams = 0 } = station;
   parent.append(card);
   part('.name').textContent = id;
   part('.name').style.color = colourOf(index);
-  const canvas = Object.assign(find(HTMLCanvasElement, 'canvas', card), {
-    width: beams / (rows ?? 1),
-    hidden: !beams,
-    ...(rows && { height: rows }),
-  });
-  const axes = rows
-    ? `${canvas.width} × ${rows} beams as the array sees them, the last second`
-    : `Beam 1 to ${beams} across, the last 10 s down`;
-  part('.axis').textContent = beams ? `${axes}; 0 to ${FULL_SCALE_DB} dB SNR` : '';
+  const drawWaterfall = makeWaterfall(
+    find(HTMLCanvasElement, 'canvas', card),
+    part('.axis'),
+    station,
+  );
   for (const selector of ['input', '.steer', '[value=release]']) part(selector).hidden = !beams;
 
   part('form').onsubmit = (event) => {
@@ -42,21 +36,6 @@ export function makeCard(
   card.querySelectorAll<HTMLButtonElement>('button[value]').forEach((button) => {
     button.onclick = () => send({ kind: button.value, station: id });
   });
-
-  function drawWaterfall(history: readonly State[], user: number): void {
-    const context = canvas.getContext('2d');
-    if (!context) return;
-    context.clearRect(0, 0, beams, canvas.height);
-    history.slice(rows ? -STATES_A_SECOND : -canvas.height).forEach(({ users }, i, { length }) => {
-      for (const [beam, dbm] of Object.entries(users[user]?.stations[index]?.energies_dbm ?? {})) {
-        const level = Math.min(1, Math.max(0, (dbm - noise_floor_dbm) / FULL_SCALE_DB));
-        context.fillStyle = `hsl(${250 - 200 * level} 90% ${22 + 55 * level}%)`;
-        const place = Number(beam) - 1;
-        const row = rows ? rows - 1 - Math.floor(place / canvas.width) : length - 1 - i;
-        context.fillRect(place % canvas.width, row, 1, 1);
-      }
-    });
-  }
 
   return (history, user) => {
     const { users = [], links = [] } = history.at(-1) ?? {};
@@ -75,6 +54,6 @@ export function makeCard(
           ),
         ),
     );
-    drawWaterfall(history, user);
+    drawWaterfall(history.map(({ users }) => users[user]?.stations[index]));
   };
 }

@@ -10,6 +10,8 @@ import { IdleFloors } from './idle-floors.js';
 
 /** The weakest signal that is followed: in scatters of the floor, and in floors. Weaker ones mimic an error of the floor. */
 const [LEAST_SCATTERS, LEAST_FLOORS] = [0.7, 0.2];
+/** A floor that is taken too low makes paths of noise, so it is taken a little too high. */
+const SAFETY = 1.04;
 /** A signal that is this small a part of the scatter changes no likelihood. */
 const NEGLIGIBLE = 0.03;
 
@@ -31,7 +33,7 @@ export class Energies {
     for (const scan of scans)
       scan.forEach((dbm, beam) =>
         entryOf(readings, beam, () => new Moments()).add(
-          fromDb(dbm - reception.floorDbm(beam)) / floors.of(beam),
+          fromDb(dbm - reception.floorDbm(beam)) / (SAFETY * floors.of(beam)),
         ),
       );
     for (const [beam, { mean = 1, count }] of readings)

@@ -233,7 +233,10 @@ function priorOf(layout: Layout): Prior {
   const perStation = errorsPerStation(layout);
   const sigmas = layout.stations.flatMap(
     ({ positionSigmaM, orientationSigmaRad, rangeOffsetSigmaM, array }) => {
-      const gainSigma = orientationSigmaRad > 0 && !array?.pattern ? GAIN_SIGMA : 0;
+      const gainSigma =
+        orientationSigmaRad > 0 && !array?.pattern && array?.steering !== 'mechanical'
+          ? GAIN_SIGMA
+          : 0;
       return [
         positionSigmaM,
         positionSigmaM,

@@ -1,0 +1,113 @@
+/** What a scan shows of an antenna. */
+import { maxBy } from '../core/maths/collections.js';
+import { fromDb } from '../core/maths/propagation.js';
+import { median } from '../core/maths/statistics.js';
+
+/** A side lobe must rise this far over the dip before it, and over the floor. */
+const [PROMINENT_DB, ABOVE_FLOOR_DB] = [2, 3];
+/** The floor is the median of this share of the points, the lowest. */
+const FLOOR_SHARE = 0.25;
+/** Without so much between the peak and the floor, there may be no source at all. */
+const CLEAR_DB = 6;
+const MAX_SIDE_LOBES = 4;
+
+export interface ScanPoint {
+  readonly angle_deg: number;
+  readonly energy_dbm: number;
+}
+
+export interface ScanFigures {
+  peak_deg?: number;
+  peak_dbm?: number;
+  /** Between the two angles at 3 dB below the peak, which `edges_deg` gives. */
+  beamwidth_deg?: number;
+  edges_deg?: [number, number];
+  /** The strongest first. */
+  side_lobes: { angle_deg: number; below_peak_db: number }[];
+  floor_dbm?: number;
+  notes: string[];
+}
+
+export function scanFigures(given: readonly ScanPoint[]): ScanFigures {
+  const points = given.toSorted((a, b) => a.angle_deg - b.angle_deg);
+  const peak = maxBy(points, ({ energy_dbm }) => energy_dbm);
+  if (!peak) return { side_lobes: [], notes: ['No point has an energy.'] };
+  const energies = points.map(({ energy_dbm }) => energy_dbm).sort((a, b) => a - b);
+  const floor_dbm = median(energies.slice(0, Math.ceil(FLOOR_SHARE * energies.length)));
+  const figures = {
+    peak_deg: peak.angle_deg,
+    peak_dbm: peak.energy_dbm,
+    floor_dbm,
+    side_lobes: [],
+  };
+  if (peak.energy_dbm < floor_dbm + CLEAR_DB)
+    return {
+      ...figures,
+      notes: [
+        `The peak is less than ${CLEAR_DB} dB above the rest: there may be no source in view, or the scan is narrower than the beam.`,
+      ],
+    };
+
+  const at = points.indexOf(peak);
+  const sides = [points.slice(0, at + 1).reverse(), points.slice(at)];
+  const [from, to] = sides.map(edgeOf);
+  const side_lobes = sides
+    .flatMap((side) => lobesOf(side, floor_dbm))
+    .map(({ angle_deg, energy_dbm }) => ({
+      angle_deg,
+      below_peak_db: peak.energy_dbm - energy_dbm,
+    }))
+    .sort((a, b) => a.below_peak_db - b.below_peak_db)
+    .slice(0, MAX_SIDE_LOBES);
+  if (from === undefined || to === undefined)
+    return {
+      ...figures,
+      side_lobes,
+      notes: [
+        'The scan ends before the beam has fallen by 3 dB, so it has no width, and its peak may lie outside.',
+      ],
+    };
+  const inside = points.filter(({ angle_deg }) => angle_deg > from && angle_deg < to).length;
+  const notes =
+    inside < 3 ? ['Fewer than three points lie within the beam, so its width is rough.'] : [];
+  // A flat top puts its highest reading anywhere, so the middle is the better angle.
+  return {
+    ...figures,
+    peak_deg: (from + to) / 2,
+    beamwidth_deg: to - from,
+    edges_deg: [from, to],
+    side_lobes,
+    notes,
+  };
+}
+
+/** Going out from the peak, where it first falls by 3 dB, between two points in power. */
+function edgeOf(side: readonly ScanPoint[]): number | undefined {
+  const halfDbm = (side[0]?.energy_dbm ?? 0) - 3;
+  const at = side.findIndex(({ energy_dbm }) => energy_dbm <= halfDbm);
+  const [inner, outer] = [side[at - 1], side[at]];
+  if (!inner || !outer) return undefined;
+  const share =
+    (fromDb(inner.energy_dbm) - fromDb(halfDbm)) /
+    (fromDb(inner.energy_dbm) - fromDb(outer.energy_dbm));
+  return inner.angle_deg + share * (outer.angle_deg - inner.angle_deg);
+}
+
+function lobesOf(side: readonly ScanPoint[], floorDbm: number): ScanPoint[] {
+  const lobes: ScanPoint[] = [];
+  const beyondDbm = (side[0]?.energy_dbm ?? 0) - 3;
+  let [dipDbm, top] = [Infinity, undefined as ScanPoint | undefined];
+  for (const point of side) {
+    if (top && point.energy_dbm < top.energy_dbm - PROMINENT_DB) {
+      if (top.energy_dbm > floorDbm + ABOVE_FLOOR_DB) lobes.push(top);
+      [dipDbm, top] = [Infinity, undefined];
+    }
+    dipDbm = Math.min(dipDbm, point.energy_dbm);
+    if (
+      dipDbm < beyondDbm &&
+      point.energy_dbm > Math.max(dipDbm + PROMINENT_DB, top?.energy_dbm ?? -Infinity)
+    )
+      top = point;
+  }
+  return lobes;
+}

@@ -1,0 +1,222 @@
+/** Sweeps one station's beams or angles. */
+import { lastValueFrom, Subscription } from 'rxjs';
+import { allBeams } from '../../core/beams/lens.js';
+import { pointingAtBeam } from '../../core/beams/pointing.js';
+import { BeamlockError, messageOf } from '../../core/errors.js';
+import type { Listener } from '../../core/layout.js';
+import { degrees, radians } from '../../core/maths/geometry.js';
+import { whyUnparked } from '../../devices/outcome.js';
+import { Troubles } from '../../loop/link-events.js';
+import { startUp } from '../../loop/live/start-up.js';
+import { createFolder, requireFreeFolder } from '../../outputs/files/folder.js';
+import { writeScan, type ScanReading, type ScanSummary } from '../../outputs/scan.js';
+import { travelOf } from '../../site/front-end.js';
+import { layoutOf } from '../../site/layout.js';
+import { loadSite } from '../../site/load.js';
+import type { MotionSettings } from '../../site/mock-schema.js';
+import type { Site, SiteInput } from '../../site/schema.js';
+import { deviceTransports, mockTransports, portsOf, type Transports } from '../run/transports.js';
+import { Sweeper } from './sweeper.js';
+
+/** A horn is stepped by this share of its width, and a stage under an array by this many degrees. */
+const [STEPS_PER_WIDTH, STAGE_STEP_DEG] = [8, 1];
+const MAX_READINGS = 1_000_000;
+
+export interface ScanOptions {
+  /** Default: the site's only station with an array. */
+  readonly station?: string;
+  readonly out: string;
+  readonly mock?: boolean;
+  readonly repeats?: number;
+  /** In degrees, for a horn or a stage. Default: its travel limits. */
+  readonly from?: number;
+  readonly to?: number;
+  readonly step?: number;
+  /** Ends it early. What was read is written, and the devices are parked. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: number) => void;
+  readonly onWarning?: (message: string) => void;
+}
+
+export async function scanStation(
+  source: string | SiteInput,
+  options: ScanOptions,
+): Promise<ScanSummary> {
+  requireFreeFolder(options.out);
+  const site = loadSite(source);
+  planOf(site, options);
+  const transports = options.mock
+    ? await mockTransports(standingStill(site))
+    : deviceTransports(site);
+  return scanWith(transports, options).finally(() => transports.stop());
+}
+
+/** A source that moved would smear the scan. */
+function standingStill(site: Site): Site {
+  const still = ([id, motion]: [string, MotionSettings]): [string, MotionSettings] => [
+    id,
+    motion.kind === 'waypoints'
+      ? { ...motion, points_m: motion.points_m.slice(0, 1) }
+      : 'speed_m_s' in motion
+        ? { ...motion, speed_m_s: 1e-9 }
+        : motion,
+  ];
+  const motions = site.ues.map(({ id }) =>
+    still([id, site.mock.motions[id] ?? { kind: 'walk', speed_m_s: 1 }]),
+  );
+  return { ...site, mock: { ...site.mock, motions: Object.fromEntries(motions) } };
+}
+
+interface Plan {
+  readonly station: Listener;
+  /** What is turned, if anything, and to which angles. */
+  readonly turns?: 'array' | 'stage';
+  readonly anglesDeg: readonly number[];
+  readonly beams: readonly number[];
+}
+
+const refusal = (message: string): BeamlockError => new BeamlockError('BAD_ARGUMENT', message);
+
+function planOf(site: Site, { station: id, from, to, step, repeats = 1 }: ScanOptions): Plan {
+  const candidates = layoutOf(site).stations.filter(
+    (each): each is Listener => each.array !== undefined,
+  );
+  const [station, other] = candidates.filter((each) => (id ?? each.id) === each.id);
+  if (!station || other)
+    throw refusal(
+      candidates.length
+        ? `give --station as one of ${candidates.map((each) => each.id).join(', ')}`
+        : 'no station of the site has an array',
+    );
+  const { array } = station;
+  if (!array.measures && !array.metered)
+    throw refusal(`${station.id} can only be steered; give it a meter`);
+
+  const stage = site.stations.find((each) => each.id === station.id)?.stage;
+  const turns = stage ? 'stage' : array.steering === 'mechanical' ? 'array' : undefined;
+  const beams = turns === 'array' ? [] : allBeams(array.beams);
+  if (!turns) {
+    if ((from ?? to ?? step) !== undefined)
+      throw refusal(
+        `${station.id} has no stage, so all its beams are swept; leave out --from, --to and --step`,
+      );
+    return { station, anglesDeg: [0], beams };
+  }
+
+  const [low = 0, high = 0] = (stage ? travelOf(stage.options) : array.travelRad).map((angleRad) =>
+    Number(degrees(angleRad).toFixed(6)),
+  );
+  const [firstDeg, lastDeg] = [from ?? low, to ?? high];
+  if (Math.min(firstDeg, lastDeg) < low || Math.max(firstDeg, lastDeg) > high)
+    throw refusal(
+      `${station.id} may turn only from ${low}° to ${high}°; keep --from and --to within that`,
+    );
+  const stepDeg = step ?? (stage ? STAGE_STEP_DEG : degrees(array.beamwidthRad) / STEPS_PER_WIDTH);
+  const count = Math.floor(Math.abs(lastDeg - firstDeg) / stepDeg + 1e-6) + 1;
+  if (count * repeats * (beams.length || 1) > MAX_READINGS)
+    throw refusal(`that would be over ${MAX_READINGS} readings; raise --step, or lower --repeats`);
+  return {
+    station,
+    turns,
+    beams,
+    anglesDeg: Array.from(
+      { length: count },
+      (_, i) => firstDeg + Math.sign(lastDeg - firstDeg) * stepDeg * i,
+    ),
+  };
+}
+
+export async function scanWith(transports: Transports, options: ScanOptions): Promise<ScanSummary> {
+  const { site, clock, lab } = transports;
+  const plan = planOf(site, options);
+  const ports = await portsOf(
+    transports,
+    ({ station, roles }) => station?.id === plan.station.id && roles.join() !== 'radio',
+  );
+  const connections = new Subscription();
+  const notes: string[] = [];
+  for (const port of ports) {
+    const troubles = new Troubles(port.device.name);
+    connections.add(
+      port.reports$.subscribe(({ report, timeS }) => {
+        const event = troubles.eventOf(report, timeS);
+        if (event) options.onWarning?.(event.message);
+      }),
+    );
+    connections.add(port.connect().subscribe());
+  }
+
+  const readings: ScanReading[] = [];
+  const [outcome] = await Promise.allSettled([
+    lastValueFrom(startUp(ports, clock, true)).then(() =>
+      sweep(plan, new Sweeper(ports, clock), readings, options),
+    ),
+  ]);
+  await Promise.all(
+    ports.map(async (port) =>
+      notes.push(...[whyUnparked(port, await lastValueFrom(port.park())) ?? []].flat()),
+    ),
+  );
+  connections.unsubscribe();
+
+  if (outcome.status === 'rejected' && readings.length === 0) throw outcome.reason;
+  if (outcome.status === 'rejected' || !outcome.value)
+    notes.push(
+      `The scan ended early: ${outcome.status === 'rejected' ? messageOf(outcome.reason) : 'it was stopped'}.`,
+    );
+  createFolder(options.out);
+  const summary = writeScan(options.out, readings, {
+    station: plan.station.id,
+    source: lab ? 'mocks' : 'devices',
+    isTurned: plan.turns === 'stage',
+    notes,
+  });
+  if (outcome.status === 'rejected')
+    throw new BeamlockError(
+      'NO_ANSWER',
+      `${messageOf(outcome.reason)}. What was read until then is in ${options.out}`,
+    );
+  return summary;
+}
+
+/** False if it was stopped. */
+async function sweep(
+  { station, turns, anglesDeg, beams }: Plan,
+  sweeper: Sweeper,
+  readings: ScanReading[],
+  options: ScanOptions,
+): Promise<boolean> {
+  const { repeats = 1, signal, onProgress } = options;
+  const total = anglesDeg.length * repeats * (beams.length || 1);
+  let sweeps = 0;
+  for (const angleDeg of anglesDeg) {
+    const turnedDeg = turns && degrees(await sweeper.point(turns, { angleRad: radians(angleDeg) }));
+    for (let repeat = 0; repeat < repeats; repeat++, sweeps++) {
+      const scan = station.array.measures ? await sweeper.listen(beams) : undefined;
+      for (const beam of beams.length ? beams : [undefined]) {
+        if (signal?.aborted) return false;
+        const pointing = beam === undefined ? undefined : pointingAtBeam(station.array, beam);
+        if (pointing && !scan)
+          await sweeper.point(
+            'array',
+            station.array.steering === 'switched' ? pointing : { angleRad: pointing.angleRad },
+          );
+        const energyDbm = scan ? scan.get(beam ?? 0) : await sweeper.read();
+        // Turning the array clockwise moves a source on its boresight anticlockwise.
+        readings.push({
+          sweep: sweeps,
+          beam,
+          energyDbm,
+          angleDeg:
+            turnedDeg === undefined
+              ? degrees(pointing?.angleRad ?? 0)
+              : turns === 'stage'
+                ? -turnedDeg
+                : turnedDeg,
+        });
+        onProgress?.(readings.length / total);
+      }
+    }
+  }
+  return true;
+}
