@@ -5,11 +5,15 @@ import type { Hello } from '../devices/conform/rule.js';
 import { Breach } from '../devices/conform/session.js';
 import { transportFor } from '../devices/links/open.js';
 import type { Transport } from '../devices/links/transport.js';
-import { listPorts, type ListedPort } from '../devices/links/usb.js';
+import { listPorts, usbNameOf, type ListedPort } from '../devices/links/usb.js';
 import { name, port } from '../site/fields.js';
 import { validate } from '../site/input/yaml.js';
 
-export const findPorts = (): Promise<ListedPort[]> => listPorts();
+/** Each with the `usb:` name that a site can give for it, if it has one. */
+export async function findPorts(list = listPorts): Promise<(ListedPort & { usbName?: string })[]> {
+  const ports = await list();
+  return ports.map((each) => ({ ...each, usbName: usbNameOf(each, ports) }));
+}
 
 function transportOf(address: string, baud: number): Transport {
   return transportFor(
@@ -27,8 +31,7 @@ export async function* probePorts(
   for (const [address, transport] of transports) {
     const hello = await inSession(transport, greet).catch(messageOf);
     if (typeof hello === 'string') yield { problem: hello };
-    else if (hello instanceof Breach)
-      yield { problem: `${address}: ${hello.message}; try another --baud` };
+    else if (hello instanceof Breach) yield { problem: `${address}: ${hello.message}` };
     else yield { address, hello };
   }
 }

@@ -18,11 +18,8 @@ export function addPortsCommand(program: Command): void {
 async function list(): Promise<void> {
   const ports = await findPorts();
   if (ports.length === 0) log('No serial ports found.');
-  for (const { path, serialNumber, manufacturer = '' } of ports) {
-    print(
-      `${path.padEnd(16)} ${(serialNumber ? `usb:${serialNumber}` : '').padEnd(24)} ${manufacturer}`.trimEnd(),
-    );
-  }
+  for (const { path, usbName = '', manufacturer = '' } of ports)
+    print(`${path.padEnd(16)} ${usbName.padEnd(24)} ${manufacturer}`.trimEnd());
 }
 
 async function probe(ports: string[], baud: number): Promise<void> {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { firstValueFrom } from 'rxjs';
 import { startMocks } from '../../src/api/mocks.js';
+import { findPorts } from '../../src/api/ports.js';
 import { openTestbed } from '../../src/api/testbed.js';
 import { greet, inSession } from '../../src/devices/conform/conform.js';
 import { transportFor } from '../../src/devices/links/open.js';
@@ -40,6 +41,29 @@ describe('bring-up', () => {
     expect((await failure(hello('usb:OTHER'))).message).to.match(
       /no port has the USB serial number OTHER/,
     );
+  });
+
+  it('tells apart the ports of one chip, which share a serial number', async () => {
+    const folder = scratch();
+    mocks.site.stations.forEach(({ array }, i) =>
+      symlinkSync(array.port, join(folder, `usb-FTDI_Quad_RS232-HS_FT9Q-if0${i}-port0`)),
+    );
+    const list = () => listLinks(folder);
+    const hello = (name) => inSession(transportFor(name, 115_200, list), greet);
+    expect((await findPorts(list))[2].usbName).to.equal('usb:FT9Q-if02');
+    expect(await hello('usb:FT9Q-if02')).to.include({ id: 'bs3' });
+    expect((await failure(hello('usb:FT9Q'))).message).to.include(
+      'give one of usb:FT9Q-if00, usb:FT9Q-if01, ',
+    );
+  });
+
+  it('shows the shortest usb: name that means one port, or none', async () => {
+    const ports = await findPorts(async () => [
+      { path: 'a', serialNumber: 'F4:12', pnpId: 'usb-Espressif_F4:12-if00' },
+      { path: 'b', serialNumber: '0001', pnpId: 'usb-CP2102_0001-if00-port0' },
+      { path: 'c', serialNumber: '0001', pnpId: 'usb-CP2104_0001-if00-port0' },
+    ]);
+    expect(ports.map(({ usbName }) => usbName)).to.deep.equal(['usb:F4:12', undefined, undefined]);
   });
 
   it('checks a site, and names swapped cables', async () => {

@@ -2,16 +2,14 @@ import { defer, switchMap } from 'rxjs';
 import { serialTransport } from './serial.js';
 import { tcpTransport } from './tcp.js';
 import type { Transport } from './transport.js';
-import { listPorts, pathOfSerialNumber } from './usb.js';
+import { listPorts, pathOfUsbName } from './usb.js';
 
 /** The transport for a `port` of a site file. */
 export function transportFor(port: string, baud: number, list = listPorts): Transport {
   if (port.startsWith('tcp://')) return tcpTransport(port);
   if (!port.startsWith('usb:')) return serialTransport(port, baud);
   // Looked up for each connection, since an adapter that is plugged in again may get another path.
-  return defer(list).pipe(
-    switchMap((ports) => serialTransport(pathOfSerialNumber(port.slice(4), ports), baud)),
-  );
+  return defer(list).pipe(switchMap((ports) => serialTransport(pathOfUsbName(port, ports), baud)));
 }
 
 /** With a start and a stop bit, a byte is ten bits. */

@@ -8,6 +8,8 @@ export interface ListedPort {
   readonly path: string;
   readonly serialNumber?: string;
   readonly manufacturer?: string;
+  /** Its name in /dev/serial/by-id, or its instance path on Windows. */
+  readonly pnpId?: string;
 }
 
 /** On Linux serialport runs udevadm, which containers lack; the kernel's links then have to do. */
@@ -20,17 +22,36 @@ export async function listLinks(folder: string): Promise<ListedPort[]> {
   return Promise.all(
     names.map(async (name) => {
       const [, manufacturer, serialNumber] = /^usb-(.*)_([^_]+)-if\d+/.exec(name) ?? [];
-      return { path: await realpath(join(folder, name)), manufacturer, serialNumber };
+      return { path: await realpath(join(folder, name)), manufacturer, serialNumber, pnpId: name };
     }),
   );
 }
 
-export function pathOfSerialNumber(serialNumber: string, ports: readonly ListedPort[]): string {
-  const [port, other] = ports.filter((each) => each.serialNumber === serialNumber);
+/** Shortest first. The ports of one chip share its serial number, and differ in their USB interface. */
+function namesOf({ serialNumber, pnpId = '' }: ListedPort): string[] {
+  if (!serialNumber) return [];
+  const [, number] = /(?:-if|&MI_)([\da-f]{2})(?:-port\d+$|$|\\)/i.exec(pnpId) ?? [];
+  const name = `usb:${serialNumber}`;
+  return number ? [name, `${name}-if${number.toLowerCase()}`] : [name];
+}
+
+const portsNamed = (name: string, ports: readonly ListedPort[]): ListedPort[] =>
+  ports.filter((port) => namesOf(port).includes(name));
+
+/** The shortest `usb:` name that means this port and no other, if there is one. */
+export function usbNameOf(port: ListedPort, ports: readonly ListedPort[]): string | undefined {
+  return namesOf(port).find((name) => portsNamed(name, ports).length === 1);
+}
+
+export function pathOfUsbName(name: string, ports: readonly ListedPort[]): string {
+  const found = portsNamed(name, ports);
+  const [port, other] = found;
   if (port && !other) return port.path;
-  const problem = port ? `both ${port.path} and ${other?.path ?? ''} have` : 'no port has';
+  const choices = found.map((each) => usbNameOf(each, ports) ?? each.path);
   throw new BeamlockError(
     'PORT_FAILED',
-    `${problem} the USB serial number ${serialNumber}: see "beamlock ports"`,
+    port
+      ? `${found.length} ports are ${name}: give one of ${choices.join(', ')}`
+      : `no port has the USB serial number ${name.slice('usb:'.length)}: see "beamlock ports"`,
   );
 }
