@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { firstValueFrom, lastValueFrom, switchMap, tap } from 'rxjs';
+import { SerialPort } from 'serialport';
 import { greetDevices } from '../../src/api/check.js';
 import { inSession } from '../../src/devices/conform/conform.js';
 import { transportFor } from '../../src/devices/links/open.js';
@@ -77,6 +78,23 @@ describe('serial pitfalls', () => {
       terminal.close();
     });
     expect(line).to.equal('HELLO');
+  });
+
+  it('calls set(), which raises DTR and RTS, on Linux alone', async () => {
+    const [{ platform }, callers] = [process, []];
+    SerialPort.prototype.set = (_flags, done) => (callers.push(process.platform), done());
+    try {
+      for (const value of ['win32', 'darwin', 'linux']) {
+        Object.defineProperty(process, 'platform', { value: platform });
+        const terminal = await openTerminal(() => undefined);
+        Object.defineProperty(process, 'platform', { value });
+        await firstValueFrom(transportFor(terminal.path, 9600)).finally(() => terminal.close());
+      }
+    } finally {
+      Object.defineProperty(process, 'platform', { value: platform });
+      delete SerialPort.prototype.set;
+    }
+    expect(callers).to.deep.equal(['linux']);
   });
 
   it('keeps twelve ports open at once', async () => {

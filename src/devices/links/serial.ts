@@ -34,9 +34,17 @@ export function cannotOpen(path: string, error: unknown): BeamlockError {
   return new BeamlockError('PORT_FAILED', `cannot open ${path} (${reason}): ${cure}`);
 }
 
+/** FTDI adapters otherwise hold each reply for 16 ms. Ports without the setting refuse it, which is harmless. */
+function lowerLatency(port: SerialPort, done: () => void): void {
+  // Only Linux has the setting, and set() also raises DTR and RTS.
+  if (process.platform !== 'linux') return done();
+  port.set({ lowLatency: true } as Parameters<SerialPort['set']>[0], done);
+}
+
 export function serialTransport(path: string, baudRate: number): Transport {
   return new Observable<Connection>((subscriber) => {
-    // hupcl: false spares boards that restart whenever DTR rises.
+    // On Windows, hupcl: false keeps DTR low, which spares boards that restart when it rises. Elsewhere
+    // opening raises DTR regardless, and serialport leaves HUPCL as it finds it: expect a restart.
     const port = new SerialPort({ path, baudRate, hupcl: false, autoOpen: false });
     const data$ = new Subject<Buffer>();
     const lost = (reason: string): void =>
@@ -59,9 +67,7 @@ export function serialTransport(path: string, baudRate: number): Transport {
     port.on('close', unplugged);
     port.open((error) => {
       if (error) return subscriber.error(cannotOpen(path, error));
-      // FTDI adapters otherwise hold each reply for 16 ms. Ports without the setting refuse it.
-      const lowLatency = { lowLatency: true } as Parameters<SerialPort['set']>[0];
-      port.set(lowLatency, () => {
+      lowerLatency(port, () => {
         if (subscriber.closed) return close();
         // Read whether or not anyone listens, since reading is what notices a hang-up.
         const descriptor = descriptorOf(port);
