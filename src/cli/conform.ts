@@ -23,6 +23,8 @@ async function run(address: string, flags: { baud: number; ue: string }): Promis
     const [median, longest] = [0.5, 1].map((fraction) => latencyMs.quantile(fraction)?.toFixed(2));
     print(`${word.padEnd(7)} median ${median ?? ''} ms, longest ${longest ?? ''} ms`);
   }
+  const unchecked = verdicts.filter((verdict) => verdict.unchecked).map(({ rule }) => rule);
+  if (unchecked.length > 0) print(`Not checked: ${unchecked.join(', ')}`);
   const failed = verdicts.filter(({ result }) => result === 'FAIL').map(({ rule }) => rule);
   if (failed.length > 0)
     throw new BeamlockError('CHECK_FAILED', `${address} breaks: ${failed.join(', ')}`);

@@ -24,18 +24,23 @@ const failures = ({ verdicts }) =>
   verdicts.filter(({ result }) => result === 'FAIL').map(({ rule }) => rule);
 
 /** A mock with both roles, whose replies pass through `edit`. */
-async function conformEdited(edit, signal, array) {
+async function conformEdited(edit, signal, array, editRequest) {
   const site = variant('lab');
   Object.assign(site.stations[0].array, array);
   site.stations[0].radio.port = site.stations[0].array.port;
-  const firmware = (context) =>
-    beamlockFirmware({
+  const firmware = (context) => {
+    const input = beamlockFirmware({
       ...context,
       send(line) {
         const frame = decodeFrame(line.trim());
         context.send(frame ? `${edit(frame)}\n` : line);
       },
     });
+    return (text) => {
+      const frame = editRequest && decodeFrame(text.trim());
+      input(frame?.body.startsWith('LISTEN') ? `${editRequest(frame)}\n` : text);
+    };
+  };
   const clock = new RealClock();
   const mock = new MockDevice(
     devicesOf(site)[0],
@@ -138,6 +143,45 @@ describe('conform', () => {
     expect(verdicts.find(({ rule }) => rule === 'range').result).to.equal('n/a');
   });
 
+  it('fails a device that measures its beams in rising order', async () => {
+    const sorted = replacing(
+      /(?<= )(\d+),(\d+)$/,
+      (_, a, b) => `${Math.min(a, b)},${Math.max(a, b)}`,
+    );
+    const result = await conformEdited(replacing('', ''), undefined, {}, sorted);
+    expect(failures(result)).to.deep.equal(['order']);
+  });
+
+  it('names the rules that had nothing to judge, and not those of other roles', async () => {
+    const mocks = await startMocks(LAB);
+    const { stations, truth } = mocks.site;
+    try {
+      for (const [{ port }, rule] of [
+        [stations[0].array, 'order'],
+        [stations[0].radio, 'range'],
+        [truth, 'where'],
+      ]) {
+        const { status, stdout } = await beamlock('conform', port, '--ue', 'nobody');
+        expect(stdout).to.match(
+          new RegExp(`n/a +${rule} +not checked[^]*\nNot checked: ${rule}\n$`),
+        );
+        expect(status).to.equal(0);
+      }
+    } finally {
+      mocks.stop();
+    }
+  });
+
+  it('quotes a device’s own reason', async () => {
+    const { verdicts } = await conformEdited(replacing(/^OK/, 'ERR HARDWARE switch is cold'));
+    expect(verdicts.at(-1).reason).to.include('HARDWARE ("switch is cold")');
+  });
+
+  it('does not blame the baud rate for a line that it can read', async () => {
+    const { verdicts } = await conformEdited(() => 'unknown command');
+    expect(verdicts[0].reason).to.include('"unknown command"').and.not.include('baud');
+  });
+
   it('parks the beams when it is stopped', async () => {
     const stopper = new AbortController();
     const { verdicts } = await conformEdited(({ sequence, body }) => {
@@ -157,7 +201,9 @@ describe('conform', () => {
     checksum: replacing('ERR CHECKSUM', 'ERR SYNTAX'),
     'line-limit': replacing('ERR TOO_LONG', 'ERR CHECKSUM'),
     listen: replacing(/^ENERGY 128/, 'ENERGY 1'),
-    arguments: replacing(/^ERR ARGUMENT.*/, 'OK'),
+    order: replacing(/^(ENERGY \d+) ([^,]+),([^,]+)$/, '$1 $3,$2'),
+    'max-listen': replacing('max_listen=256', 'max_listen=255'),
+    arguments: replacing(/^ERR ARGUMENT no such.*/, 'OK'),
     range: replacing(/^TIMES (\d+) (\d+)/, 'TIMES $2 $1'),
   })) {
     it(`fails a mock that breaks "${rule}", on that rule alone`, async () => {

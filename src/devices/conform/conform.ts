@@ -1,7 +1,7 @@
 import type { Transport } from '../links/transport.js';
 import { COMMON_RULES } from './common-rules.js';
 import { PARK_RULE, ROLE_RULES } from './role-rules.js';
-import { hasRole, Untested, type Hello, type Rule } from './rule.js';
+import { hasRole, Inapplicable, Untested, type Hello, type Rule } from './rule.js';
 import { Breach, Session } from './session.js';
 
 /** A board may restart when its port is opened. */
@@ -11,6 +11,8 @@ export interface Verdict {
   readonly rule: string;
   readonly result: 'pass' | 'FAIL' | 'n/a';
   readonly reason?: string;
+  /** With `n/a`: the rule holds for this device, but could not be judged. */
+  readonly unchecked?: true;
 }
 
 export interface Conformance {
@@ -41,7 +43,8 @@ export async function greet(session: Session): Promise<Hello | Breach> {
       return reply.word === 'HELLO' ? reply.fields : {};
     } catch (error) {
       if (!(error instanceof Breach)) throw error;
-      if (tries === HELLO_TRIES) return error;
+      if (tries < HELLO_TRIES) continue;
+      return session.heardText ? error : new Breach(`${error.message}; is the baud rate right?`);
     }
   }
 }
@@ -58,9 +61,7 @@ export function conform(
     if (hello instanceof Breach) {
       return {
         latencies,
-        verdicts: [
-          { rule: 'hello', result: 'FAIL', reason: `${hello.message}; is the baud rate right?` },
-        ],
+        verdicts: [{ rule: 'hello', result: 'FAIL', reason: hello.message }],
       };
     }
     const verdicts: Verdict[] = [{ rule: 'hello', result: 'pass' }];
@@ -69,7 +70,7 @@ export function conform(
       const inDoubt = verdicts.some((each) => each.rule === 'identity' && each.result === 'FAIL');
       verdicts.push(
         rule.role && inDoubt
-          ? { rule: rule.name, result: 'n/a', reason: 'it needs a sound identity' }
+          ? unchecked(rule, 'it needs a sound identity')
           : await judge(rule, session, hello, ue),
       );
     }
@@ -78,13 +79,20 @@ export function conform(
   });
 }
 
+function unchecked({ name }: Rule, why: string): Verdict {
+  return { rule: name, result: 'n/a', reason: `not checked: ${why}`, unchecked: true };
+}
+
 async function judge(rule: Rule, session: Session, hello: Hello, ue: string): Promise<Verdict> {
   try {
-    if (rule.role && !hasRole(hello, rule.role)) throw new Untested(`it has no ${rule.role} role`);
+    if (rule.role && !hasRole(hello, rule.role))
+      throw new Inapplicable(`it has no ${rule.role} role`);
     await rule.check(session, hello, ue);
     return { rule: rule.name, result: 'pass' };
   } catch (error) {
-    if (error instanceof Untested) return { rule: rule.name, result: 'n/a', reason: error.message };
+    if (error instanceof Untested) return unchecked(rule, error.message);
+    if (error instanceof Inapplicable)
+      return { rule: rule.name, result: 'n/a', reason: error.message };
     if (!(error instanceof Breach)) throw error;
     // What a failure left on the line must not be held against the next rule.
     await greet(session);

@@ -1,29 +1,10 @@
 /** The rules for front ends, radios and sources of truth. */
 import { twoWayRangeM } from '../../core/observations/two-way.js';
-import { hasRole, Untested, type Hello, type Rule } from './rule.js';
+import { LISTEN_RULES } from './listen-rules.js';
+import { hasRole, Inapplicable, Untested, type Hello, type Rule } from './rule.js';
 import { demand, type Session } from './session.js';
 
 const PLAUSIBLE_RANGE_M = 10_000;
-
-async function checkListen(session: Session, hello: Hello, ue: string): Promise<void> {
-  const most = Math.min(Number(hello.beams), Number(hello.max_listen));
-  const lists: [list: string, count: number, chains: number][] = [
-    ['1', 1, 1],
-    [`1-${most}`, most, Number(hello.chains)],
-  ];
-  if (most >= 3) lists.push([`${hello.beams ?? ''},1-2`, 3, 1]);
-  for (const [list, count, chains] of lists) {
-    const reply = await session.ask(`LISTEN ${ue} ${chains} ${list}`, 'ENERGY');
-    demand(
-      reply.word === 'ENERGY' && reply.energiesDbm.length === count,
-      `beams ${list} did not get ${count} energies`,
-    );
-    demand(
-      reply.pilots >= count / chains,
-      `${reply.pilots} pilots cannot measure ${count} beams on ${chains} chains`,
-    );
-  }
-}
 
 async function checkRange(session: Session, hello: Hello, ue: string): Promise<void> {
   if (hasRole(hello, 'array')) await aimAtUser(session, hello, ue);
@@ -56,7 +37,7 @@ async function aimAtUser(session: Session, hello: Hello, ue: string): Promise<vo
 }
 
 export const ROLE_RULES: readonly Rule[] = [
-  { name: 'listen', role: 'array', check: checkListen },
+  ...LISTEN_RULES,
   {
     name: 'steer',
     role: 'array',
@@ -71,7 +52,7 @@ export const ROLE_RULES: readonly Rule[] = [
     role: 'array',
     async check(session, { beams, rows, elevation, steering }) {
       if ((rows ?? elevation) === undefined)
-        throw new Untested('it announces neither rows nor elevation');
+        throw new Inapplicable('it announces neither rows nor elevation');
       demand(
         rows === undefined || (/^[1-9]\d*$/.test(rows) && Number(beams) % Number(rows) === 0),
         `rows=${rows ?? ''} does not divide its ${beams ?? ''} beams`,
@@ -107,8 +88,10 @@ export const ROLE_RULES: readonly Rule[] = [
     name: 'where',
     role: 'truth',
     async check(session, { height }, ue) {
-      await session.ask(`WHERE ${ue}`, 'AT', 'NONE');
-      if (height === '1') await session.ask(`WHERE ${ue} XYZ`, 'XYZ', 'NONE');
+      const replies = [await session.ask(`WHERE ${ue}`, 'AT', 'NONE')];
+      if (height === '1') replies.push(await session.ask(`WHERE ${ue} XYZ`, 'XYZ', 'NONE'));
+      if (replies.some(({ word }) => word === 'NONE'))
+        throw new Untested(`${ue} was not seen, so there was no position to check`);
     },
   },
 ];

@@ -8,12 +8,15 @@ export interface Rule {
   /** Stable, since users' scripts read it. */
   readonly name: string;
   readonly role?: Role;
-  /** Throws a Breach, or Untested. */
+  /** Throws a Breach, Untested or Inapplicable. */
   check(session: Session, hello: Hello, ue: string): unknown;
 }
 
 /** The device did nothing wrong, but gave the rule nothing to judge. */
 export class Untested extends Error {}
+
+/** The rule is about something that the device does not claim to do. */
+export class Inapplicable extends Error {}
 
 export const hasRole = (hello: Hello, role: string): boolean =>
   hello.roles?.split(',').includes(role) ?? false;

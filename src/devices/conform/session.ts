@@ -5,11 +5,13 @@ import { Histogram } from '../../core/maths/statistics.js';
 import { after, RealClock } from '../clock.js';
 import { LineSplitter } from '../links/lines.js';
 import type { Connection, Transport } from '../links/transport.js';
-import { decodeFrame, encodeFrame, MAX_SEQUENCE, type Sequence } from '../protocol/frame.js';
+import { decodeFrame, encodeFrame, type Sequence } from '../protocol/frame.js';
 import { decodeReply, type Reply } from '../protocol/replies.js';
 
 const REPLY_TIMEOUT_S = 1;
 const MAX_UNREAD_LINES = 100;
+/** Low, so that a device which mishandles high numbers fails only the rule about them. */
+const LAST_SEQUENCE = 99;
 
 /** A device's breach of a rule. */
 export class Breach extends Error {}
@@ -28,6 +30,8 @@ export function shown(text: string): string {
 export class Session {
   /** In milliseconds, by request word. */
   readonly latencies = new Map<string, Histogram>();
+  /** Whether any line was readable, which rules out a wrong baud rate. */
+  heardText = false;
   private readonly clock = new RealClock();
   private readonly arrived$ = new Subject<void>();
   private readonly unread: string[] = [];
@@ -40,7 +44,13 @@ export class Session {
       if (this.unread.length < MAX_UNREAD_LINES) this.unread.push(line);
       this.arrived$.next();
     };
-    const splitter = new LineSplitter(take, () => take('(a line over the limit)'));
+    const splitter = new LineSplitter(
+      (line) => {
+        this.heardText ||= /^[ -~]{6,}$/.test(line);
+        take(line);
+      },
+      () => take('(a line over the limit)'),
+    );
     return new Promise((resolve, reject) => {
       this.subscription = transport.subscribe({
         next: (connection) => {
@@ -100,7 +110,7 @@ export class Session {
 
   /** Sends a well-framed request. The reply must be one of `words`, or the error so named. */
   async ask(body: string, ...words: string[]): Promise<Reply> {
-    this.sequence = (this.sequence % MAX_SEQUENCE) + 1;
+    this.sequence = (this.sequence % LAST_SEQUENCE) + 1;
     const sentS = this.clock.nowS();
     const reply = await this.send(`${encodeFrame(this.sequence, body)}\n`, this.sequence, ...words);
     if (reply.word !== 'ERR') {
@@ -116,7 +126,8 @@ export class Session {
     const sent = shown(text);
     const reply = await this.reply(sequence, sent);
     const word = reply.word === 'ERR' ? reply.code : reply.word;
-    demand(words.includes(word), `${sent} got ${word}, not ${words.join(' or ')}`);
+    const why = reply.word === 'ERR' && reply.text ? ` (${shown(reply.text)})` : '';
+    demand(words.includes(word), `${sent} got ${word}${why}, not ${words.join(' or ')}`);
     return reply;
   }
 }
