@@ -6,6 +6,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define BEAMLOCK_MAX_REQUEST 128
 
 typedef enum { BEAMLOCK_OK, BEAMLOCK_NO_ANSWER, BEAMLOCK_FAILED } beamlock_status;
@@ -57,5 +61,9 @@ void beamlock_start_planar(beamlock *link, const beamlock_device *device, const 
 
 /* Takes one received byte. The byte that ends a request runs the callbacks and writes the reply. */
 void beamlock_receive(beamlock *link, char byte);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

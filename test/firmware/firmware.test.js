@@ -129,6 +129,24 @@ describe('C library, under the sanitizers', () => {
   });
 });
 
+describe('C library, from C++', () => {
+  needs('gcc', 'g++');
+
+  it('links with the guide’s Arduino sketch, which then answers', () => {
+    const [, sketch] = /```cpp\n([^]*?)```/.exec(readOutput(HOME, 'PORTING.md'));
+    const [library, program] = ['beamlock.o', 'sketch'].map((name) => join(scratch(), name));
+    execFileSync('gcc', ['-c', join(HOME, 'c/beamlock.c'), '-o', library]);
+    execFileSync('g++', [
+      ...'-std=c++11 -pedantic -Wall -Werror'.split(' '),
+      ...['-I', join(HOME, 'c'), '-include', join(ROOT, 'test/firmware/arduino.h')],
+      ...[scratchFile('sketch.cpp', sketch), library, '-o', program],
+    ]);
+    expect(String(execFileSync(program, { input: '0 LISTEN ue1 1 15-16\n' }))).to.include(
+      encodeFrame(0, 'ENERGY 2 -90.00,-90.00'),
+    );
+  });
+});
+
 describe('Cortex-M3 example, in QEMU', () => {
   needs('make', 'arm-none-eabi-gcc', 'qemu-system-arm');
   let qemu, port, holder;
