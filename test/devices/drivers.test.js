@@ -107,7 +107,8 @@ describe('drivers of bought devices', () => {
         testbed.slots,
       );
       expect(position_rmse_m).to.be.below(driver === 'esp32-ftm' ? 1 : 0.2);
-      expect(fixes).to.be.above(slots - 15);
+      // An ESP32 scans for 2.9 s before it ranges.
+      expect(fixes).to.be.above(slots - (driver === 'esp32-ftm' ? 44 : 15));
       expect(cut_slots + missed_slots).to.equal(0);
       expect(testbed.slots.at(-1).links.filter(({ up }) => !up)).to.be.empty;
       const [{ recording, track }, out] = [testbed.finish(), scratch()];

@@ -1,10 +1,28 @@
 /** The console of ESP-IDF's Wi-Fi FTM example, on the initiator. */
-import { concat, ignoreElements, map, repeat } from 'rxjs';
+import {
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  filter,
+  ignoreElements,
+  map,
+  merge,
+  repeat,
+  share,
+  switchMap,
+  take,
+  takeUntil,
+  tap,
+  type Observable,
+} from 'rxjs';
 import { z } from 'zod';
 import { BeamlockError } from '../../core/errors.js';
-import type { Timestamps } from '../../core/observations/observation.js';
 import type { Device } from '../../site/devices.js';
-import type { Decoder, Driver, Report } from './driver.js';
+import { after } from '../clock.js';
+import { endingIn } from '../links/frames.js';
+import type { Decoder, Driver, Link } from './driver.js';
+import { BITS, FtmDecoder, phaseOf } from './esp32-ftm-lines.js';
 import { exchange, greeting, optionsOf } from './greeting.js';
 
 const options = z.strictObject({
@@ -15,13 +33,20 @@ const options = z.strictObject({
   frames: z.literal([8, 16, 24, 32, 64]).default(32),
 });
 
-const SESSION_TIMEOUT_S = 5;
-const SESSION_END = /Estimated RTT|FTM procedure.*failed/;
-const MAX_ROWS = 64;
-/** The counters may or may not wrap at 48 bits. Reading them as if they did is right either way. */
-const BITS = 48;
-/** Colour codes, and the prompt, which has no line end and so may stand before any line. */
-const DECORATION = /\p{Cc}\[[\d;]*m|ftm> ?/gu;
+/** Two tries outlast a scan that an earlier command began, and fit into a run's start. */
+const GREETING_TRY_S = 1.7;
+/** A refusal follows the log line of its request at once. */
+const REFUSAL_S = 0.1;
+/**
+ * How long the next command waits after a line of each kind. A scan or a session takes about 3 s at most.
+ * The short waits let a command that is already queued show itself, so that none pile up.
+ */
+const WAIT_S = { busy: 5, succeeded: 0.05, failed: 0.25, prompting: 0.1 };
+/** Any firmware logs while it boots, so only these lines prove the FTM example. */
+const FTM_LOG = /[EWI] \(\d+\) (?:ftm_station:|wifi:.*FTM)/;
+/** A console that booted under a terminal asks this before each prompt, and takes all up to an "R" as the answer. */
+const CURSOR_QUERY = /\p{Cc}\[6n/u;
+const CURSOR_POSITION = '\x1b[1;80R';
 
 function decoder(device: Device): Decoder {
   optionsOf(device, 'radio', options);
@@ -33,75 +58,63 @@ function decoder(device: Device): Decoder {
       `${device.name}: esp32-ftm needs tick_s: 1.0e-12, counter_bits: ${BITS} and a site with one user`,
     );
   }
-  let columns: string[] = [];
-  let rows: Timestamps[] = [];
-  let headerS = 0;
+  return new FtmDecoder(user.id);
+}
 
-  /** All rows are printed after the session, so each one's age comes from T2, the initiator's clock. */
-  function endSession(line: string, timeS: number, ue: string): Report[] {
-    const all = rows;
-    [columns, rows] = [[], []];
-    const lastT2 = all.at(-1)?.[1];
-    if (lastT2 === undefined) {
-      // Without the table, which is off by default, there is still the firmware's own estimate.
-      const [, metres] = /Estimated Distance - (\d{1,6}(?:\.\d+)?) meters/.exec(line) ?? [];
-      return [{ kind: 'measured', ue, rangeM: metres === undefined ? undefined : Number(metres) }];
-    }
-    return all.map((timestamps) => {
-      const ageS = timeS - headerS + 1e-12 * Number(BigInt.asUintN(BITS, lastT2 - timestamps[1]));
-      return { kind: 'measured', ue, timestamps, ageS };
-    });
-  }
+/** Emits at the first log line, unless that is a refusal. */
+function greet(link: Link, command: string): Observable<unknown> {
+  let tries = 0;
+  // The "R" frees a console that asked for the cursor before the port was open.
+  const try$ = defer(() =>
+    exchange(link, (tries++ ? 'R\n' : '') + command, FTM_LOG, GREETING_TRY_S),
+  );
+  const refusal$ = link.reports$.pipe(
+    concatMap((report) => {
+      if (report.kind === 'refused') throw new BeamlockError('WRONG_DEVICE', report.reason);
+      return EMPTY;
+    }),
+  );
+  const answer$ = greeting(link, try$, 'FTM console').pipe(
+    concatMap(() => after(link.clock, REFUSAL_S)),
+  );
+  return merge(refusal$, answer$).pipe(take(1));
+}
 
-  function readRow(cells: string[]): Report {
-    const cell = (name: string): string => cells[columns.indexOf(name)] ?? '';
-    if (cell('RTT') === 'INVALID' || !columns.includes('T1')) return { kind: 'alive' };
-    const texts = ['T1', 'T2', 'T3', 'T4'].map(cell);
-    if (cells.length !== columns.length || !texts.every((text) => /^\d{1,20}$/.test(text)))
-      return { kind: 'garbled' };
-    const [t1 = 0n, t2 = 0n, t3 = 0n, t4 = 0n] = texts.map(BigInt);
-    // The lines have no checksum, but the RTT column serves as one.
-    if (cell('RTT') && cell('RTT') !== String(BigInt.asIntN(BITS, t4 - t1 - (t3 - t2))))
-      return { kind: 'garbled' };
-    if (rows.length < MAX_ROWS) rows.push([t1, t2, t3, t4]);
-    return { kind: 'alive' };
-  }
-
-  return {
-    received(raw, timeS) {
-      const line = raw.replace(DECORATION, '');
-      if (SESSION_END.test(line)) return endSession(line, timeS, user.id);
-      if (!/^(?:[EWI] \(\d+\) |ftm -I|$)/.test(line)) return [{ kind: 'garbled' }];
-      const cells = line
-        .split('|')
-        .slice(1, -1)
-        .map((cell) => cell.trim());
-      // Builds differ in which columns they print, and in their order.
-      if (cells.some((cell) => /^(?:Diag|RTT|T1|RSSI)$/.test(cell)))
-        [columns, rows, headerS] = [cells, [], timeS];
-      else if (cells.length > 0) return [readRow(cells)];
-      return [{ kind: 'alive' }];
-    },
-  };
+/** One command gives one session, so another is sent whenever the console is free or has gone quiet. */
+function keepRanging(
+  link: Link,
+  command: string,
+  greeted$: Observable<unknown>,
+): Observable<never> {
+  const phases$ = link.lines$.pipe(
+    map((line) => (CURSOR_QUERY.test(line) ? 'prompting' : phaseOf(line))),
+    filter((phase) => phase !== undefined),
+  );
+  const firstWait$ = greeted$.pipe(
+    map(() => 'busy' as const),
+    takeUntil(phases$),
+  );
+  return merge(phases$, firstWait$).pipe(
+    switchMap((phase) => {
+      if (phase === 'prompting') link.send(CURSOR_POSITION);
+      const again$ = after(link.clock, WAIT_S.busy).pipe(repeat());
+      return concat(after(link.clock, WAIT_S[phase]), again$);
+    }),
+    tap(() => link.send(command)),
+    ignoreElements(),
+  );
 }
 
 export const esp32FtmDriver: Driver = {
   baud: 115_200,
-  silenceS: SESSION_TIMEOUT_S + 1,
+  silenceS: WAIT_S.busy + 1,
   freeRunning: true,
+  framing: () => endingIn(new RegExp(`\n|${CURSOR_QUERY.source}`, 'u')),
   decoder,
   control(link, device) {
     const { ssid, frames } = optionsOf(device, 'radio', options);
-    // One command gives one session.
-    const session$ = exchange(
-      link,
-      `ftm -I${ssid ? ` -s ${ssid}` : ''} -c ${frames}\n`,
-      SESSION_END,
-      SESSION_TIMEOUT_S,
-    );
-    return concat(
-      greeting(link, session$, 'FTM console').pipe(map(() => ({}))),
-      session$.pipe(repeat(), ignoreElements()),
-    );
+    const command = `ftm -I${ssid ? ` -s ${ssid}` : ''} -c ${frames}\n`;
+    const greeted$ = greet(link, command).pipe(share());
+    return merge(keepRanging(link, command, greeted$), greeted$.pipe(map(() => ({}))));
   },
 };
