@@ -6,7 +6,8 @@ import type { Device } from '../../site/devices.js';
 import { after } from '../clock.js';
 import type { Decoder, Driver, Link } from './driver.js';
 import { ASK_FOR_ADDRESSES, DwmDecoder } from './dwm3001cdk-lines.js';
-import { exchange, greeting, optionsOf } from './greeting.js';
+import { exchange } from './exchange.js';
+import { greeting, optionsOf } from './greeting.js';
 
 const options = z.strictObject({
   // Nothing else can be sent: RESTORE would overwrite the calibration, and UART 1 silence the port.

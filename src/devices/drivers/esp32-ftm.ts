@@ -23,7 +23,8 @@ import { after } from '../clock.js';
 import { endingIn } from '../links/frames.js';
 import type { Decoder, Driver, Link } from './driver.js';
 import { BITS, FtmDecoder, phaseOf } from './esp32-ftm-lines.js';
-import { exchange, greeting, optionsOf } from './greeting.js';
+import { exchange } from './exchange.js';
+import { greeting, optionsOf } from './greeting.js';
 
 const options = z.strictObject({
   ssid: z

@@ -22,8 +22,6 @@ export function optionsOf<T>(
   return validate(device.options, schema, 'BAD_SITE', () => `${device.name} options`);
 }
 
-export { exchange } from './exchange.js';
-
 /** Tries an exchange for the site's `greeting_s`, and at least `tries` times: the first may meet a board that is still starting. */
 export function greeting<T>(
   link: Link,
