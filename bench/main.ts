@@ -2,6 +2,7 @@
 import { availableParallelism, cpus, release, type } from 'node:os';
 import { OTHER_ROOMS } from '../test/support/rooms.js';
 import { experiment } from './experiment.js';
+import { horns } from './horns.js';
 import { largeFiles } from './large-files.js';
 import { latency } from './latency.js';
 import { longRun } from './long-run.js';
@@ -21,6 +22,8 @@ const PARTS = new Map(
     'held-back': () => rooms(HELD_BACK).then(() => search(HELD_BACK)),
     arrays: () => rooms(WORKING, OTHER_ROOMS),
     'arrays-held-back': () => rooms(HELD_BACK, OTHER_ROOMS),
+    horns: () => horns(WORKING),
+    'horns-held-back': () => horns(HELD_BACK),
     released,
     soak,
     'large-files': largeFiles,

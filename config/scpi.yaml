@@ -16,7 +16,7 @@ stations:
 
 mock:
   tx_power_dbm: 30
-  array: { elements: 8, phase_bits: 3 }
+  array: { elements: 8, phase_bits: 2, phase_error_deg: 20, gain_spread_db: 2 }
   receiver: { samples: 10, flicker_db: 0.3 }
   motions:
     ue1: { kind: linear, start_m: [0, 3], speed_m_s: 0 }

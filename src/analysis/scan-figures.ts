@@ -1,14 +1,16 @@
 /** What a scan shows of an antenna. */
 import { maxBy } from '../core/maths/collections.js';
-import { fromDb } from '../core/maths/propagation.js';
-import { median } from '../core/maths/statistics.js';
+import { fromDb, toDb } from '../core/maths/propagation.js';
+import { median, sum } from '../core/maths/statistics.js';
 
 /** A side lobe must rise this far over the dip before it, and over the floor. */
 const [PROMINENT_DB, ABOVE_FLOOR_DB] = [2, 3];
-/** The floor is the median of this share of the points, the lowest. */
+/** The floor is the mean power of this share of the points: those whose neighbours are weakest. */
 const FLOOR_SHARE = 0.25;
 /** Without so much between the peak and the floor, there may be no source at all. */
 const CLEAR_DB = 6;
+/** Noise alone stays within this many σ of the floor. */
+const NOISE_SIGMAS = 3.5;
 const MAX_SIDE_LOBES = 4;
 
 export interface ScanPoint {
@@ -32,19 +34,18 @@ export function scanFigures(given: readonly ScanPoint[]): ScanFigures {
   const points = given.toSorted((a, b) => a.angle_deg - b.angle_deg);
   const peak = maxBy(points, ({ energy_dbm }) => energy_dbm);
   if (!peak) return { side_lobes: [], notes: ['No point has an energy.'] };
-  const energies = points.map(({ energy_dbm }) => energy_dbm).sort((a, b) => a - b);
-  const floor_dbm = median(energies.slice(0, Math.ceil(FLOOR_SHARE * energies.length)));
+  const { floor_dbm, noiseDb } = floorOf(points.map(({ energy_dbm }) => energy_dbm));
   const figures = {
     peak_deg: peak.angle_deg,
     peak_dbm: peak.energy_dbm,
     floor_dbm,
     side_lobes: [],
   };
-  if (peak.energy_dbm < floor_dbm + CLEAR_DB)
+  if (peak.energy_dbm < floor_dbm + Math.max(CLEAR_DB, noiseDb))
     return {
       ...figures,
       notes: [
-        `The peak is less than ${CLEAR_DB} dB above the rest: there may be no source in view, or the scan is narrower than the beam.`,
+        'The peak does not stand out from the rest: there may be no source in view, or the scan is narrower than the beam.',
       ],
     };
 
@@ -52,7 +53,7 @@ export function scanFigures(given: readonly ScanPoint[]): ScanFigures {
   const sides = [points.slice(0, at + 1).reverse(), points.slice(at)];
   const [from, to] = sides.map(edgeOf);
   const side_lobes = sides
-    .flatMap((side) => lobesOf(side, floor_dbm))
+    .flatMap((side) => lobesOf(side, floor_dbm + Math.max(ABOVE_FLOOR_DB, noiseDb)))
     .map(({ angle_deg, energy_dbm }) => ({
       angle_deg,
       below_peak_db: peak.energy_dbm - energy_dbm,
@@ -81,6 +82,24 @@ export function scanFigures(given: readonly ScanPoint[]): ScanFigures {
   };
 }
 
+/** Points are chosen by their neighbours, since choosing them by their own noise would give too low a floor. */
+function floorOf(energies: readonly number[]): { floor_dbm: number; noiseDb: number } {
+  const points = energies
+    .map((dbm, i) => {
+      const [before = dbm, after = before] = [energies[i - 1] ?? energies[i + 1], energies[i + 1]];
+      return { dbm, besideDbm: (before + after) / 2 };
+    })
+    .sort((a, b) => a.besideDbm - b.besideDbm);
+  const lowest = points.slice(0, Math.ceil(FLOOR_SHARE * points.length));
+  // A point less the mean of two others has 1.22 σ, and half of a normal scatter lies within 0.67 σ.
+  const sigmaDb =
+    (median(points.map(({ dbm, besideDbm }) => Math.abs(dbm - besideDbm))) ?? 0) / 0.82;
+  return {
+    floor_dbm: toDb(sum(lowest.map(({ dbm }) => fromDb(dbm))) / lowest.length),
+    noiseDb: NOISE_SIGMAS * sigmaDb,
+  };
+}
+
 /** Going out from the peak, where it first falls by 3 dB, between two points in power. */
 function edgeOf(side: readonly ScanPoint[]): number | undefined {
   const halfDbm = (side[0]?.energy_dbm ?? 0) - 3;
@@ -93,13 +112,13 @@ function edgeOf(side: readonly ScanPoint[]): number | undefined {
   return inner.angle_deg + share * (outer.angle_deg - inner.angle_deg);
 }
 
-function lobesOf(side: readonly ScanPoint[], floorDbm: number): ScanPoint[] {
+function lobesOf(side: readonly ScanPoint[], leastDbm: number): ScanPoint[] {
   const lobes: ScanPoint[] = [];
   const beyondDbm = (side[0]?.energy_dbm ?? 0) - 3;
   let [dipDbm, top] = [Infinity, undefined as ScanPoint | undefined];
   for (const point of side) {
     if (top && point.energy_dbm < top.energy_dbm - PROMINENT_DB) {
-      if (top.energy_dbm > floorDbm + ABOVE_FLOOR_DB) lobes.push(top);
+      if (top.energy_dbm > leastDbm) lobes.push(top);
       [dipDbm, top] = [Infinity, undefined];
     }
     dipDbm = Math.min(dipDbm, point.energy_dbm);

@@ -5,7 +5,7 @@ import { virtualTestbed } from './virtual.js';
 const [SWING_DEG, DISTANCE_M] = [35, 3];
 
 /** A sample site whose source swings by ±35° at a steady rate, from an angle that the seed draws. */
-export function swingingSite(name, { seed = 1, rateDegS = 7, mock, ...changes } = {}) {
+export function swingingSite(name, { seed = 1, rateDegS = 7, mock = {}, ...changes } = {}) {
   const phaseDeg = 5 * Math.floor(new Random(String(seed), 'swing').uniform() * 28);
   const points_m = Array.from({ length: 28 }, (_, i) => {
     const angleDeg = Math.abs(((phaseDeg + 5 * i) % (4 * SWING_DEG)) - 2 * SWING_DEG) - SWING_DEG;

@@ -29,12 +29,12 @@ export function fitAngles(
   const regular = fitRegular(station, samples);
   if (!listens(station) || sweeps.length === 0) return regular;
   const { beams } = station.array;
-  if (areRegular(station, samples) && samples.length >= HEARD * sweeps.length) return regular;
-
   const without = (why: string): Fit => ({
     ...regular,
     remarks: [...(regular.remarks ?? []), `no pattern: ${why}`],
   });
+  if (areRegular(station, samples) && samples.length >= HEARD * sweeps.length)
+    return without('its beams are as the site describes them, so it needs none');
   if (isPlanar(station.array)) return without('one has a single angle, and this array is planar');
   if (beams < 3) return without('it takes three beams');
   if (sweeps.length < MIN_SWEEPS)

@@ -63,9 +63,11 @@ export const ANGLES_HEADER = 'time_s,station,ue,state,aoa_deg,pointing_deg,energ
 export function angleRows({ timeS, timeText = cell(timeS), users }: SlotResult): string {
   let rows = '';
   for (const { ue, stations } of users) {
-    for (const { station, state, aoaRad, pointing, levels } of stations)
+    for (const { station, state, aoaRad, levels } of stations) {
+      const last = levels?.at(-1);
       if (levels)
-        rows += `${timeText},${station},${ue},${state},${angleCell(aoaRad)},${angleCell(pointing?.angleRad)},${cell(levels.at(-1)?.energyDbm, 2)}\n`;
+        rows += `${timeText},${station},${ue},${state},${angleCell(aoaRad)},${angleCell(last?.pointing.angleRad)},${cell(last?.energyDbm, 2)}\n`;
+    }
   }
   return rows;
 }

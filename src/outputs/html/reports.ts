@@ -14,7 +14,11 @@ export function runReport(
   errorsM: Histogram,
 ): string {
   const { tracker, notes } = summary;
-  const charts = [trackChart('Track', site, trail), ...errorCharts([{ tracker, errorsM }])];
+  const charts = [
+    ...angleCharts(trail),
+    trackChart('Track', site, trail),
+    ...errorCharts([{ tracker, errorsM }]),
+  ];
   return page(title, notes, charts, { [tracker]: summary }, site);
 }
 
@@ -67,6 +71,18 @@ function trackChart(title: string, { stations }: Site, { users }: Trail): Chart 
     toScale: true,
     series: [...tracks.filter(({ points }) => points.some(Boolean)), ...places],
   };
+}
+
+/** None without a meter. */
+function angleCharts({ angles }: Trail): Chart[] {
+  const series = [...angles].map(([name, { items }], colour) => ({
+    name,
+    colour,
+    points: items.map(({ point }) => point),
+  }));
+  return series.length
+    ? [{ title: 'Angle of the source', xLabel: 'Time (s)', yLabel: 'Angle (°)', series }]
+    : [];
 }
 
 /** None without truth. */

@@ -1,6 +1,6 @@
 import type { Slot } from '../../analysis/metrics/score.js';
 import { entryOf, Thinned } from '../../core/maths/collections.js';
-import type { Vec2 } from '../../core/maths/geometry.js';
+import { degrees, type Vec2 } from '../../core/maths/geometry.js';
 
 const MAX_POINTS = 2000;
 
@@ -8,8 +8,16 @@ const MAX_POINTS = 2000;
 export class Trail {
   readonly users = new Map<string, Thinned<{ estimate?: Vec2; truth?: Vec2 }>>();
 
-  add({ users, truth }: Slot): void {
-    for (const { ue, estimate } of users) {
+  /** Degrees against seconds, for each station with a meter. */
+  readonly angles = new Map<string, Thinned<{ point?: Vec2 }>>();
+
+  add({ timeS, users, truth }: Slot): void {
+    for (const { ue, estimate, stations } of users) {
+      for (const { station, levels, aoaRad } of stations)
+        if (levels)
+          entryOf(this.angles, station, () => new Thinned(MAX_POINTS)).add({
+            point: aoaRad === undefined ? undefined : { x: timeS, y: degrees(aoaRad) },
+          });
       entryOf(this.users, ue, () => new Thinned(MAX_POINTS)).add({
         estimate: estimate.position,
         truth: truth.get(ue)?.position,

@@ -3,6 +3,8 @@ import { colourOf, element, find, quantity, send } from './common.js';
 import type { SiteStation, State } from './state.js';
 import { makeWaterfall } from './waterfall.js';
 
+const RECENT_STATES = 10;
+
 export function makeCard(
   parent: HTMLElement,
   station: SiteStation,
@@ -39,7 +41,13 @@ export function makeCard(
 
   return (history, user) => {
     const { users = [], links = [] } = history.at(-1) ?? {};
-    const { state = '', snr_db, range_m } = users[user]?.stations[index] ?? {};
+    const shown = history.map((each) => each.users[user]?.stations[index]);
+    const { state = '' } = shown.at(-1) ?? {};
+    // Slow devices have nothing new in most slots.
+    const recent = shown.slice(-RECENT_STATES);
+    const [snr_db, range_m] = (['snr_db', 'range_m'] as const).map(
+      (key) => recent.findLast((each) => each?.[key] !== undefined)?.[key],
+    );
     part('.state').textContent = part('.state').dataset.state = state;
     part('.signal').textContent =
       `${users[user]?.serving === id ? 'serving · ' : ''}${quantity(snr_db, 0, 'dB')} · ${quantity(range_m, 2, 'm')}`;
@@ -54,6 +62,6 @@ export function makeCard(
           ),
         ),
     );
-    drawWaterfall(history.map(({ users }) => users[user]?.stations[index]));
+    drawWaterfall(shown);
   };
 }
