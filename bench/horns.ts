@@ -37,7 +37,7 @@ export async function horns(firstSeed: number): Promise<void> {
     const [foundS, alignedPct]: [number[], number[]] = [[], []];
     for (let seed = firstSeed; seed < firstSeed + SEEDS; seed++) {
       const run = await followed(swingingSite(name, { seed, rateDegS, mock }), 90);
-      foundS.push(run.foundS);
+      foundS.push(Number(run.foundS));
       alignedPct.push(run.aligned_pct ?? 0);
     }
     row(

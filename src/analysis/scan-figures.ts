@@ -92,12 +92,12 @@ function floorOf(energies: readonly number[]): { floor_dbm: number; noiseDb: num
     .sort((a, b) => a.besideDbm - b.besideDbm);
   const lowest = points.slice(0, Math.ceil(FLOOR_SHARE * points.length));
   // A point less the mean of two others has 1.22 σ, and half of a normal scatter lies within 0.67 σ.
-  const sigmaDb =
-    (median(points.map(({ dbm, besideDbm }) => Math.abs(dbm - besideDbm))) ?? 0) / 0.82;
-  return {
-    floor_dbm: toDb(sum(lowest.map(({ dbm }) => fromDb(dbm))) / lowest.length),
-    noiseDb: NOISE_SIGMAS * sigmaDb,
-  };
+  const sigmaDb = median(points.map(({ dbm, besideDbm }) => Math.abs(dbm - besideDbm))) / 0.82;
+  const noiseDb = NOISE_SIGMAS * sigmaDb;
+  // A beam narrower than the step has weak neighbours too.
+  const mostDbm = median(lowest.map(({ dbm }) => dbm)) + noiseDb;
+  const powers = lowest.flatMap(({ dbm }) => (dbm <= mostDbm ? fromDb(dbm) : []));
+  return { floor_dbm: toDb(sum(powers) / powers.length), noiseDb };
 }
 
 /** Going out from the peak, where it first falls by 3 dB, between two points in power. */

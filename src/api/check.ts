@@ -66,7 +66,7 @@ async function greet(port: Port, clock: Clock): Promise<Greeted> {
           ? 'it answers, but has no reading'
           : `it reads ${level.energyDbm.toFixed(1)} dBm`,
       );
-    else problem = whyFailed(port, outcome);
+    else problem = whyFailed(outcome);
   }
   // Greeting a free-running radio has started it.
   if (driver.freeRunning && device.roles.join() === 'radio')

@@ -1,5 +1,5 @@
 import type { Report } from './drivers/driver.js';
-import { Port } from './port.js';
+import type { Port } from './port.js';
 
 /** How a request to a device ended. */
 export interface Outcome {
@@ -7,6 +7,8 @@ export interface Outcome {
   readonly status: 'answered' | 'refused' | 'timed-out' | 'link-down';
   /** All that came for it. One that was sent in parts may have some, however it ended. */
   readonly reports: readonly Report[];
+  /** Why its link was down. */
+  readonly problem?: string;
 }
 
 export const answered = (...reports: Report[]): Outcome => ({ status: 'answered', reports });
@@ -17,10 +19,10 @@ export const failed = (status: Exclude<Outcome['status'], 'answered'>): Outcome 
 });
 
 /** In the device's own words, where it gave any. */
-export function whyFailed({ health }: Port, { status, reports }: Outcome): string {
+export function whyFailed({ status, reports, problem }: Outcome): string {
   const reason = reports.findLast((report) => report.kind === 'refused')?.reason;
   if (reason) return reason;
-  if (status === 'link-down') return health.problem ?? 'its link is down';
+  if (status === 'link-down') return problem ?? 'its link is down';
   return {
     'timed-out': 'it did not answer in time',
     refused: 'its driver cannot do that',
@@ -40,5 +42,5 @@ export function whyUnparked(port: Port, outcome: Outcome): string | undefined {
     (!health.up && health.disconnects === 0)
   )
     return undefined;
-  return `${device.name} may not be parked: ${whyFailed(port, outcome)}`;
+  return `${device.name} may not be parked: ${whyFailed(outcome)}`;
 }

@@ -91,7 +91,11 @@ export class Port {
       const end = (status: Outcome['status']): void => {
         // The driver lets go first, so that whoever is told finds the port free.
         request.unsubscribe();
-        subscriber.next({ status, reports });
+        subscriber.next({
+          status,
+          reports,
+          ...(status === 'link-down' && { problem: this.health.problem }),
+        });
         subscriber.complete();
       };
 

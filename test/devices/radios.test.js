@@ -1,34 +1,10 @@
 import { expect } from 'chai';
-import { Observable, Subject } from 'rxjs';
-import { BUILT_IN_DRIVERS } from '../../src/devices/drivers/built-in.js';
-import { Port } from '../../src/devices/port.js';
-import { devicesOf } from '../../src/site/devices.js';
-import { loadSite } from '../../src/site/load.js';
+import { scripted } from '../support/scripted.js';
 import { variant } from '../support/sites.js';
-import { VirtualClock } from '../support/virtual-clock.js';
 import { virtualTestbed } from '../support/virtual.js';
 
-/** A driver on a scripted board, which is given a way to print and returns what takes its input. */
-function connect(driver, options, board, ues = [{ id: 'ue1' }]) {
-  const clock = new VirtualClock();
-  const stations = [{ id: 'a', position_m: [0, 0], radio: { driver, options } }];
-  const [device] = devicesOf(loadSite({ version: 1, ues, stations }));
-  const data$ = new Subject();
-  const later = (delayS, act) => clock.at(clock.nowS() + delayS, act);
-  const print = (text, delayS = 0) => later(delayS, () => data$.next(Buffer.from(text, 'latin1')));
-  const input = board(print, later);
-  const transport = new Observable((subscriber) =>
-    subscriber.next({ data$, write: (text) => later(0, () => input(text)) }),
-  );
-  const port = new Port(device, BUILT_IN_DRIVERS.get(driver), transport, clock);
-  const [reports, traffic] = [[], []];
-  port.reports$.subscribe(({ report }) => reports.push(report));
-  port.traffic$.subscribe((each) => traffic.push(each));
-  port.connect().subscribe();
-  clock.runUntil(20);
-  const ofKind = (wanted) => reports.filter(({ kind }) => kind === wanted);
-  return { health: port.health, traffic, ofKind };
-}
+const connect = (driver, options, board, ues) =>
+  scripted({ radio: { driver, options } }, 'radio', board, ues);
 
 async function run(site, untilS) {
   const testbed = await virtualTestbed(site);

@@ -80,7 +80,7 @@ export class Sweeper {
       const result = outcome.status === 'answered' ? pick(outcome.reports) : undefined;
       if (result !== undefined) return result;
       if (tries === TRIES)
-        throw new BeamlockError('NO_ANSWER', `${port.device.name}: ${whyFailed(port, outcome)}`);
+        throw new BeamlockError('NO_ANSWER', `${port.device.name}: ${whyFailed(outcome)}`);
       // A port that has closed is opened again by then.
       await firstValueFrom(after(this.clock, outcome.status === 'link-down' ? 1.5 : 0));
     }

@@ -50,6 +50,13 @@ describe('dashboard, in Chromium', () => {
     expect(problems).to.deep.equal([]);
   });
 
+  it('shows the angle of a station with one beam', async () => {
+    const page = await open(['run', join(ROOT, 'config/text.yaml'), '--mock', '--out', scratch()]);
+    await page.getByText(/^-\d\d\.\d°$/).waitFor();
+    await page.getByText(/bs1 found its source at -\d\d°/).waitFor();
+    expect(problems).to.deep.equal([]);
+  });
+
   it('controls a run by keyboard, keeps text as text, and leaves the replay identical', async () => {
     const [out, again] = [scratch(), scratch()];
     const page = await open(['run', LAB, '--mock', '--out', out], 's3cret');

@@ -43,6 +43,21 @@ describe('InfluxDB points', () => {
     );
   });
 
+  it('hold the angles and the energy of a station with one beam', () => {
+    const pointing = { angleRad: Math.PI / 4 };
+    const horn = {
+      station: 'horn',
+      state: 'locked',
+      pilots: 1,
+      aoaRad: Math.PI / 2,
+      pointing,
+      levels: [{ pointing, energyDbm: -50 }],
+    };
+    const users = [{ ue: 'ue1', estimate: { stations: [] }, stations: [horn] }];
+    const [{ fields }] = new PointMaker(IDENTITY).points(fix(0, { users }));
+    expect(fields).to.include({ tracked_aoa_deg: 90, pointing_deg: 45, energy_dbm: -50 });
+  });
+
   it('hold no position for a user without one', () => {
     const users = [{ ...EVERY_FIELD.users[0], estimate: { stations: [] } }];
     const points = new PointMaker(IDENTITY).points(fix(0, { users }));

@@ -1,0 +1,145 @@
+import { expect } from 'chai';
+import { runExperiment } from '../../src/api/experiment.js';
+import { degrees } from '../../src/core/maths/geometry.js';
+import { ANGLES_HEADER, angleRows } from '../../src/outputs/files/csv.js';
+import { beamlock, readOutput, readRows } from '../support/cli.js';
+import { followed, swingingSite } from '../support/horn.js';
+import { figuresOf, shipped, variant } from '../support/sites.js';
+import { failure, scratch } from '../support/system.js';
+import { virtualTestbed } from '../support/virtual.js';
+
+const alignedPct = (testbed, fromS, toS) =>
+  figuresOf(testbed.layout, testbed.between(fromS, toS)).aligned_pct;
+const hornAt = (testbed, timeS) => testbed.between(timeS, timeS + 1)[0].users[0].stations.at(-1);
+const targetsDeg = ({ records }) =>
+  records
+    .flatMap(({ tx }) => /move abs (.*)/.exec(tx)?.[1] ?? [])
+    .map((steps) => (360 * steps) / 1_536_000);
+
+describe('a station with one beam', () => {
+  for (const [name, rateDegS, seed] of [
+    ['zaber', 7, 1],
+    ['zaber', 7, 4],
+    ['grbl', 2.5, 1],
+    ['pm5', 1.5, 1],
+    ['text', 7, 1],
+  ]) {
+    it(`${name}: finds a source that swings at ${rateDegS}°/s within 15 s, and holds it (seed ${seed})`, async () => {
+      const run = await followed(swingingSite(name, { rateDegS, seed }), 50);
+      expect(run.foundS).to.be.below(15);
+      expect(run.aligned_pct).to.be.above(95);
+      expect(run.events).to.have.length(1);
+    });
+  }
+
+  it('turns a stage under an array to its zero, and follows with coarse beams', async () => {
+    const testbed = (await virtualTestbed(variant('scpi'))).runUntil(6);
+    expect(alignedPct(testbed, 2, 6)).to.be.above(90);
+    expect(degrees(hornAt(testbed, 5).aoaRad)).to.be.closeTo(0, 3);
+  });
+
+  it('says that a blockage lost the source, and finds it again', async () => {
+    const { events, testbed } = await followed(
+      swingingSite('zaber', { mock: { blockages: [{ at_s: 15, for_s: 3 }] } }),
+      45,
+    );
+    expect(events.map(({ message }) => message.split(' ')[1])).to.deep.equal([
+      'found',
+      'lost',
+      'found',
+    ]);
+    expect(hornAt(testbed, 17.5)).to.include({ state: 'searching', aoaRad: undefined });
+    expect(alignedPct(testbed, 28, 45)).to.be.above(95);
+  });
+
+  for (const role of ['array', 'meter']) {
+    it(`carries on after its ${role} was unplugged`, async () => {
+      const faults = [{ kind: 'unplug', station: 'horn', role, at_s: 12, for_s: 2 }];
+      const { testbed } = await followed(swingingSite('zaber', { mock: { faults } }), 45);
+      expect(hornAt(testbed, 13).state).to.equal('offline');
+      expect(alignedPct(testbed, 28, 45)).to.be.above(95);
+    });
+  }
+
+  it('finds nothing in noise', async () => {
+    const { events } = await followed(
+      swingingSite('zaber', { mock: { tx_power_dbm: -60, receiver: {} } }),
+      120,
+    );
+    expect(events).to.deep.equal([]);
+  });
+
+  it('keeps its limits when the source, or a hand, goes beyond them', async () => {
+    const [horn] = variant('zaber').stations;
+    const stations = [
+      { ...horn, array: { ...horn.array, options: { min_deg: -20, max_deg: 15 } } },
+    ];
+    const { testbed } = await followed(swingingSite('zaber', { stations }), 40);
+    testbed.loop.command({ kind: 'steer', station: 'horn', aoa_deg: 80 });
+    expect(degrees(hornAt(testbed.runUntil(43), 42).pointing.angleRad)).to.be.closeTo(15, 0.01);
+    expect(Math.min(...targetsDeg(testbed))).to.be.closeTo(-20, 0.001);
+    expect(Math.max(...targetsDeg(testbed))).to.be.closeTo(15, 0.001);
+  });
+
+  it('stands still in a pause, and searches anew when told to', async () => {
+    const { testbed } = await followed(swingingSite('zaber', { rateDegS: 0.5 }), 12);
+    testbed.loop.command({ kind: 'pause' });
+    const moves = targetsDeg(testbed.runUntil(13)).length;
+    expect(targetsDeg(testbed.runUntil(15))).to.have.length(moves);
+    for (const kind of ['resume', 'reacquire']) testbed.loop.command({ kind });
+    testbed.runUntil(30);
+    expect([hornAt(testbed, 16).state, hornAt(testbed, 29).state]).to.deep.equal([
+      'searching',
+      'locked',
+    ]);
+  });
+
+  it('gives a position with a radio', async () => {
+    const stations = [{ ...variant('zaber').stations[0], radio: {} }];
+    const { testbed } = await followed(swingingSite('zaber', { stations, rateDegS: 4 }), 30);
+    const figures = figuresOf(testbed.layout, testbed.between(15, 30));
+    expect(figures.fixes).to.equal(300);
+    expect(figures.position_rmse_m).to.be.below(0.1);
+  });
+
+  it('joins a quick station’s fusion, and holds up none of its slots', async () => {
+    const lens = { id: 'lens', position_m: [4, 1], orientation_deg: 150, array: { beams: 64 } };
+    const { testbed } = await followed(
+      swingingSite('zaber', { stations: [lens, ...variant('zaber').stations], rateDegS: 4 }),
+      30,
+    );
+    const figures = figuresOf(testbed.layout, testbed.between(15, 30));
+    expect(figures.fixes).to.equal(300);
+    expect(figures.position_rmse_m).to.be.below(0.1);
+    expect(figures.aligned_pct).to.be.above(95);
+    expect(
+      testbed.slots.filter(({ timing }) => timing.cut || timing.missed || timing.latencyS > 0.01),
+    ).to.have.length(0);
+  });
+
+  for (const name of ['zaber', 'pm5', 'text']) {
+    it(`${name}: replays identically, and from its exported table`, async () => {
+      const faults = [{ kind: 'corrupt', at_s: 0, probability: 0.002 }];
+      const { testbed } = await followed(swingingSite(name, { rateDegS: 1, mock: { faults } }), 20);
+      const { recording } = testbed.finish();
+      const [again, table, fromTable] = [scratch(), `${scratch()}/table.csv`, scratch()];
+      await Promise.all([
+        beamlock('replay', recording, '--out', again),
+        beamlock('export', recording, '--out', table),
+      ]);
+      expect(readOutput(again, 'angles.csv')).to.equal(
+        ANGLES_HEADER + testbed.slots.map(angleRows).join(''),
+      );
+      await beamlock('replay', table, '--site', shipped(name), '--out', fromTable);
+      const [ours, theirs] = [again, fromTable].map((folder) =>
+        Number(readRows(folder, 'observations.csv').at(-1).aoa_deg),
+      );
+      expect(theirs).to.be.closeTo(ours, 0.01);
+      expect(readOutput(again, 'report.html')).to.include('Angle of the source');
+    });
+  }
+
+  it('is refused by an experiment', async () => {
+    expect((await failure(runExperiment(shipped('zaber')))).message).to.include('use "run --mock"');
+  });
+});
