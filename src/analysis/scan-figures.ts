@@ -51,7 +51,12 @@ export function scanFigures(given: readonly ScanPoint[]): ScanFigures {
 
   const at = points.indexOf(peak);
   const sides = [points.slice(0, at + 1).reverse(), points.slice(at)];
-  const [from, to] = sides.map(edgeOf);
+  // The highest reading is partly noise. In a beam of many points, the mean of the top three is nearer.
+  const top = points.slice(Math.max(0, at - 1), at + 2).map(({ energy_dbm }) => energy_dbm);
+  const isFine = sides.every((side) => (side[2]?.energy_dbm ?? -Infinity) > peak.energy_dbm - 3);
+  const halfDbm =
+    (isFine ? Math.max(peak.energy_dbm - 1, sum(top) / top.length) : peak.energy_dbm) - 3;
+  const [from, to] = sides.map((side) => edgeOf(side, halfDbm));
   const side_lobes = sides
     .flatMap((side) => lobesOf(side, floor_dbm + Math.max(ABOVE_FLOOR_DB, noiseDb)))
     .map(({ angle_deg, energy_dbm }) => ({
@@ -101,8 +106,7 @@ function floorOf(energies: readonly number[]): { floor_dbm: number; noiseDb: num
 }
 
 /** Going out from the peak, where it first falls by 3 dB, between two points in power. */
-function edgeOf(side: readonly ScanPoint[]): number | undefined {
-  const halfDbm = (side[0]?.energy_dbm ?? 0) - 3;
+function edgeOf(side: readonly ScanPoint[], halfDbm: number): number | undefined {
   const at = side.findIndex(({ energy_dbm }) => energy_dbm <= halfDbm);
   const [inner, outer] = [side[at - 1], side[at]];
   if (!inner || !outer) return undefined;

@@ -63,7 +63,7 @@ async function greet(port: Port, clock: Clock): Promise<Greeted> {
     if (level)
       remarks.add(
         level.energyDbm === undefined
-          ? 'it answers, but has no reading'
+          ? `it answers, but ${level.why ?? 'has no reading'}`
           : `it reads ${level.energyDbm.toFixed(1)} dBm`,
       );
     else problem = whyFailed(outcome);

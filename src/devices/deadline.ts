@@ -24,10 +24,12 @@ export class Deadline {
 
   set(timeS: number): void {
     this.cancel();
-    this.cancelTimer = this.clock.at(timeS, () => {
-      this.passed = true;
-      for (const expire of this.waiting) expire();
-    });
+    this.cancelTimer = this.clock.at(timeS, () => this.pass());
+  }
+
+  pass(): void {
+    this.passed = true;
+    for (const expire of this.waiting) expire();
   }
 
   cancel(): void {

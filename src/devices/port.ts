@@ -20,6 +20,7 @@ import { FrameSplitter } from './links/frames.js';
 import { LineSplitter } from './links/lines.js';
 import type { Connection, Transport } from './links/transport.js';
 import type { Outcome } from './outcome.js';
+import { Pace } from './pace.js';
 import { Receiver, type LinkChange, type LinkHealth, type Traffic } from './receiver.js';
 
 const REOPEN_S = 0.25;
@@ -46,9 +47,10 @@ export class Port {
   readonly state$ = new BehaviorSubject<PortState>({});
   readonly traffic$ = new Subject<Traffic>();
   readonly reports$ = new Subject<{ report: Report; timeS: number }>();
+  readonly pace = new Pace();
   private readonly receiver: Receiver;
   /** Ends each request that waits for an answer. */
-  private readonly pending = new Set<(status: Outcome['status']) => void>();
+  private readonly pending = new Map<(status: Outcome['status']) => void, Subscription>();
   private linesSent = 0;
 
   constructor(
@@ -76,7 +78,7 @@ export class Port {
         error: (error: unknown) => {
           if (messageOf(error) !== this.health.problem) this.note('down', messageOf(error));
           this.state$.next({ error });
-          for (const end of this.pending) end('link-down');
+          for (const end of this.pending.keys()) end('link-down');
         },
       }),
       retry({ delay: () => after(this.clock, REOPEN_S) }),
@@ -84,13 +86,14 @@ export class Port {
   }
 
   /** Uses a control, and emits how that ended. Nothing is sent once the deadline has passed. */
-  ask(call: ControlCall, deadline: Deadline): Observable<Outcome> {
+  ask(call: ControlCall, deadline: Deadline, replyBytes = 0): Observable<Outcome> {
     return new Observable<Outcome>((subscriber) => {
       const reports: Report[] = [];
       const request = new Subscription();
       const end = (status: Outcome['status']): void => {
         // The driver lets go first, so that whoever is told finds the port free.
         request.unsubscribe();
+        if (status === 'answered' && this.pending.size === 0) this.pace.wireS = 0;
         subscriber.next({
           status,
           reports,
@@ -105,18 +108,21 @@ export class Port {
       const answer$ = call(controls);
       if (!answer$) return end('refused');
 
-      this.pending.add(end);
-      request.add(() => this.pending.delete(end));
-      request.add(
-        deadline.whenPassed(() => {
-          request.unsubscribe();
-          this.note('timeout');
-          end('timed-out');
-        }),
+      this.pace.asked(
+        this.clock.nowS(),
+        this.pending.size === 0,
+        replyBytes,
+        baudOf(this.device, this.driver),
       );
+      this.pending.set(end, request);
+      request.add(() => this.pending.delete(end));
+      request.add(deadline.whenPassed(() => this.giveUp()));
       request.add(
         answer$.subscribe({
-          next: (report) => reports.push(report),
+          next: (report) => {
+            reports.push(report);
+            this.pace.answered(this.clock.nowS());
+          },
           error: (error: unknown) => subscriber.error(error),
           complete: () =>
             end(reports.some(({ kind }) => kind === 'refused') ? 'refused' : 'answered'),
@@ -131,6 +137,22 @@ export class Port {
     return Deadline.within(this.clock, this.driver.parkS ?? PARK_S, (deadline) =>
       this.ask((controls) => controls.park?.().pipe(filter(isRefusal)), deadline),
     );
+  }
+
+  /** When a request that is waiting has waited too long. */
+  get overdueS(): number {
+    return this.pending.size > 0 ? this.pace.overdueS : Infinity;
+  }
+
+  /** On all that is waiting, since a recording cannot tell which request a time-out was for. */
+  private giveUp(): void {
+    const ends = [...this.pending];
+    this.pace.gaveUp(this.clock.nowS());
+    for (const [, request] of ends) {
+      request.unsubscribe();
+      this.note('timeout');
+    }
+    for (const [end] of ends) end('timed-out');
   }
 
   private converse(connection: Connection): Observable<Controls> {
@@ -171,7 +193,7 @@ export class Port {
       // An unplugged serial port may raise no event at all, and spin the CPU until it is closed.
       let stopWatching = (): void => undefined;
       const watch = (): void => {
-        const dueS = heardS + this.driver.silenceS;
+        const dueS = heardS + this.driver.silenceS + this.pace.wireS;
         if (this.clock.nowS() < dueS) stopWatching = this.clock.at(dueS, watch);
         else
           subscriber.error(

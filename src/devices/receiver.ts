@@ -78,7 +78,10 @@ export class Receiver {
     const { health } = this;
     if (change === 'open') this.decoder = this.driver.decoder(this.device);
     if (change === 'overlong') health.badLines++;
-    if (change === 'timeout') health.timeouts++;
+    if (change === 'timeout') {
+      health.timeouts++;
+      this.decoder.timedOut?.();
+    }
     if (change === 'down' && health.up) health.disconnects++;
     if (change === 'down' || change === 'ready') {
       health.up = change === 'ready';

@@ -1,5 +1,5 @@
 /** Which beam each front end held for each user, and from when. */
-import type { Pointing } from '../core/beams/pointing.js';
+import { isSamePointing, type Pointing } from '../core/beams/pointing.js';
 import { entryOf } from '../core/maths/collections.js';
 import type { HeldBeam } from './result.js';
 
@@ -23,13 +23,7 @@ export class BeamLog {
       ue,
       () => [...PARKED],
     );
-    const last = held.at(-1)?.pointing;
-    if (
-      last?.angleRad === pointing?.angleRad &&
-      last?.elevationRad === pointing?.elevationRad &&
-      last?.beam === pointing?.beam
-    )
-      return;
+    if (isSamePointing(held.at(-1)?.pointing, pointing)) return;
     if (held.push({ fromS, pointing }) > MAX_CHANGES) held.shift();
   }
 

@@ -7,11 +7,15 @@ import type { Driver, Report } from '../devices/drivers/driver.js';
 import type { LinkHealth } from '../devices/receiver.js';
 import type { Device } from '../site/devices.js';
 import { BeamLog, type BeamHistory } from './beam-log.js';
+import { LateReadings } from './late.js';
 import type { Tick } from './live/slot-clock.js';
 import type { WorldTime } from './result.js';
 
 /** For all free-running devices together, between two slots. The oldest go first. */
 const MAX_WAITING_READINGS = 4096;
+
+/** A reading this much older than a slot's period is dropped, as after a pause. */
+const STALE_S = 3;
 
 export interface Member {
   readonly device: Device;
@@ -30,6 +34,7 @@ export interface Interlude {
 }
 
 export class DeviceState {
+  readonly late = new LateReadings();
   private readonly beams = new BeamLog();
   private readonly byStation = new Map<string, Member[]>();
   /** Timed by the clock, not yet by slots. */
@@ -52,7 +57,8 @@ export class DeviceState {
     if (report.kind === 'steered' && device.roles.includes('array'))
       this.beams.set(station, report.ue, report.pointing, clockS);
     if (report.kind === 'level') this.noteLevel(station, device.users[0]?.id ?? '', report, clockS);
-    if (report.kind !== 'measured' || !driver.freeRunning) return;
+    if (report.kind !== 'measured') return;
+    if (!driver.freeRunning) return this.late.add(station, report, clockS);
     const { ue, scan, timestamps, rangeM, aoaRad, elevationRad, ageS = 0 } = report;
     this.wait({
       station,
@@ -85,11 +91,15 @@ export class DeviceState {
     return this.members.map(({ health }) => ({ ...health }));
   }
 
-  takeInterlude({ dueS }: Tick, timeS: number): Interlude {
+  takeInterlude({ dueS, slot }: Tick, timeS: number): Interlude {
+    this.late.beginSlot();
+    const oldestS = dueS - STALE_S - (slot ? timeS / slot : 0);
     const online = new Set<string>();
     for (const [id, members] of this.byStation)
       if (members.every(({ health }) => health.up)) online.add(id);
-    const ready = this.waiting.filter((reading) => reading.timeS <= dueS);
+    const ready = this.waiting.filter(
+      (reading) => reading.timeS <= dueS && reading.timeS > oldestS,
+    );
     this.waiting = this.waiting.filter((reading) => reading.timeS > dueS);
     return {
       readings: ready.map((reading) => ({

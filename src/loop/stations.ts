@@ -8,6 +8,7 @@ import type { Outcome } from '../devices/outcome.js';
 import type { Truth } from '../devices/truth.js';
 import type { Orders } from './command.js';
 import type { Steps } from './in-turn.js';
+import type { Pairing } from './late.js';
 import type { HeldBeam, SlotResult } from './result.js';
 
 export interface Lag {
@@ -15,6 +16,10 @@ export interface Lag {
   readonly lagS: number;
   /** Whether the deadline ended it. */
   readonly cut: boolean;
+  /** The searches that go on. What they have so far is not this slot's. */
+  readonly behind?: readonly Pairing[];
+  /** From earlier slots' searches, which have now ended. */
+  readonly late?: readonly Reading[];
 }
 
 export type Settled = Pick<SlotResult, 'truth' | 'timing' | 'links' | 'world'>;
@@ -26,9 +31,23 @@ export interface Stations {
     user: User,
     beams: readonly number[],
     chains: number,
+    /** Only for the recording, in the time that the slot has left. */
+    isSpare?: boolean,
   ): Observable<Outcome>;
   range(station: Station, user: User): Observable<Outcome>;
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome>;
+  /** In place of `steer`, after fusion. The slot waits for it only until the next is due. */
+  aim?(station: Station, user: User, pointing: Pointing): Observable<unknown>;
+  /** Points it there `afterS` after the slot's time, unless that would delay a measurement. */
+  steerLater?(station: Station, user: User, pointing: Pointing, afterS: number): void;
+  /** Whether it takes a request to listen and one to range at once. */
+  queues?(station: Station): boolean;
+  /** Whether a request takes time, so that a beam that is nearly the best is good enough to range along. */
+  readonly isLive?: boolean;
+  /** Runs one search. It completes at the slot's deadline at the latest, though the search may go on. */
+  search?(station: Station, user: User, work: Observable<unknown>): Observable<unknown>;
+  /** Whether a search has outlasted the deadline. No more are planned then. */
+  isOverdue?(user: User): boolean;
   /** Has a station with a meter go round these angles, at its own pace, until it is given others. */
   tour?(station: Station, tour: Tour): void;
   pointing(station: Station, user: User): Pointing | undefined;

@@ -163,6 +163,12 @@ export const mockSchema = z.strictObject({
   reflection_loss_db: nonNegative.default(20),
   blockage_loss_db: nonNegative.default(60),
   shift_m: nonNegative.default(0).describe('Each run shifts the paths by up to this in x and y'),
+  queue: z
+    .int()
+    .min(1)
+    .max(16)
+    .optional()
+    .describe('How many requests the mocks announce that they hold'),
   pace: z.boolean().default(false).describe('Carry bytes no faster than the baud rate'),
   motions: z.record(name, motion).default({}).describe('By user. Default: an endless walk'),
   heights: z.record(name, height).optional().describe('By user. Default: height_m'),

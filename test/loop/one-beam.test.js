@@ -56,7 +56,8 @@ describe('a station with one beam', () => {
     it(`carries on after its ${role} was unplugged`, async () => {
       const faults = [{ kind: 'unplug', station: 'horn', role, at_s: 12, for_s: 2 }];
       const { testbed } = await followed(swingingSite('zaber', { mock: { faults } }), 45);
-      expect(hornAt(testbed, 13).state).to.equal('offline');
+      expect(hornAt(testbed, 13.5)).to.include({ state: 'offline', aoaRad: undefined });
+      expect(figuresOf(testbed.layout, testbed.between(13.5, 20)).aoa_rmse_deg ?? 0).to.be.below(2);
       expect(alignedPct(testbed, 28, 45)).to.be.above(95);
     });
   }
@@ -67,6 +68,34 @@ describe('a station with one beam', () => {
       120,
     );
     expect(events).to.deep.equal([]);
+  });
+
+  it('finds nothing in a sensor’s noise about 0 W', async () => {
+    for (const seed of [1, 2, 3]) {
+      const { events } = await followed(
+        swingingSite('pm5', { seed, mock: { tx_power_dbm: -60, receiver: {} } }),
+        120,
+      );
+      expect(events).to.deep.equal([]);
+    }
+  });
+
+  it('says that its beam is narrower than stated, and then holds it', async () => {
+    const site = swingingSite('zaber', { rateDegS: 4 });
+    const stations = site.stations.map((horn) => ({
+      ...horn,
+      array: { ...horn.array, beamwidth_deg: 16 },
+    }));
+    const testbed = (await virtualTestbed({ ...site, stations }, site)).runUntil(60);
+    const messages = testbed.slots.flatMap(({ events }) => events.map(({ message }) => message));
+    expect(messages.join()).to.match(/seems about [6-9]° wide, not 16°/);
+    expect(figuresOf(testbed.layout, testbed.between(30, 60)).aoa_rmse_deg).to.be.below(1);
+  });
+
+  it('warns that it may be on a side lobe of a source beyond its travel', async () => {
+    const motions = { ue1: { kind: 'linear', start_m: [2.85, 0.93], speed_m_s: 0 } };
+    const { events } = await followed(swingingSite('zaber', { mock: { motions } }), 20);
+    expect(events.at(-1).message).to.include('near the end of its travel');
   });
 
   it('keeps its limits when the source, or a hand, goes beyond them', async () => {

@@ -36,5 +36,6 @@ export function* trial(
     const timeS = slot / scenario.site.rate_hz;
     const stations = new WorldStations(world, layout, timeS, beams);
     yield scorer.score(step({ slot, timeS, periodS, readings: [], stations, orders: NO_ORDERS }));
+    stations.finish();
   }
 }

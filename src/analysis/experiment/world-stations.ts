@@ -12,6 +12,7 @@ import type { World } from '../../sim/world/world.js';
 
 export class WorldStations implements Stations {
   private readonly history: BeamHistory;
+  private readonly later: (() => void)[] = [];
 
   /** `beams` lasts from slot to slot. */
   constructor(
@@ -44,6 +45,23 @@ export class WorldStations implements Stations {
     this.world.steer(station, user, pointing);
     this.beams.set(station.id, user.id, pointing, this.timeS + (station.array?.settleS ?? 0));
     return of(answered({ kind: 'steered', ue: user.id, pointing }));
+  }
+
+  steerLater(station: Station, user: User, pointing: Pointing, afterS: number): void {
+    this.later.push(() => {
+      this.world.steer(station, user, pointing);
+      this.beams.set(
+        station.id,
+        user.id,
+        pointing,
+        this.timeS + afterS + (station.array?.settleS ?? 0),
+      );
+    });
+  }
+
+  /** Call it once the slot has its result. */
+  finish(): void {
+    for (const steer of this.later) steer();
   }
 
   pointing(station: Station, user: User): Pointing | undefined {

@@ -91,5 +91,6 @@ export async function liveLoopOf(
     pipeline(layout, tracker),
     await portsOf(transports),
     new SlotClock(clock, site.rate_hz),
+    tracker.takesLate,
   );
 }

@@ -147,10 +147,9 @@ export async function scanWith(transports: Transports, options: ScanOptions): Pr
   }
 
   const readings: ScanReading[] = [];
+  const sweeper = new Sweeper(ports, clock);
   const [outcome] = await Promise.allSettled([
-    lastValueFrom(startUp(ports, clock, true)).then(() =>
-      sweep(plan, new Sweeper(ports, clock), readings, options),
-    ),
+    lastValueFrom(startUp(ports, clock, true)).then(() => sweep(plan, sweeper, readings, options)),
   ]);
   await Promise.all(
     ports.map(async (port) =>
@@ -164,6 +163,8 @@ export async function scanWith(transports: Transports, options: ScanOptions): Pr
     notes.push(
       `The scan ended early: ${outcome.status === 'rejected' ? messageOf(outcome.reason) : 'it was stopped'}.`,
     );
+  if (sweeper.whyBlank && readings.every(({ energyDbm }) => energyDbm === undefined))
+    notes.push(`The meter answers, but ${sweeper.whyBlank}.`);
   createFolder(options.out);
   const summary = writeScan(options.out, readings, {
     station: plan.station.id,

@@ -18,6 +18,9 @@ const LISTEN_S = 30;
 const TRIES = 3;
 
 export class Sweeper {
+  /** Of the last reading that had no energy. */
+  whyBlank?: string;
+
   constructor(
     private readonly ports: readonly Port[],
     private readonly clock: Clock,
@@ -50,6 +53,7 @@ export class Sweeper {
       () => read(port, this.clock),
       (reports) => reports.find((report) => report.kind === 'level'),
     );
+    this.whyBlank = level.why ?? this.whyBlank;
     return level.energyDbm;
   }
 

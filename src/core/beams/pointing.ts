@@ -55,3 +55,7 @@ export function pointingTowards(station: Station, direction: Direction): Pointin
     elevationRad: rounded(clamp(direction.elevationRad ?? 0, -Math.PI / 2, Math.PI / 2)),
   };
 }
+
+export function isSamePointing(a: Pointing | undefined, b: Pointing | undefined): boolean {
+  return a?.angleRad === b?.angleRad && a?.elevationRad === b?.elevationRad && a?.beam === b?.beam;
+}

@@ -87,11 +87,13 @@ export interface Tracker {
    * change the tracker's state, since a deadline can cut a live slot short of its replay.
    */
   plan(timeS: number, seen: readonly Observation[], pass: number): readonly Search[];
-  /** Takes all observations of a slot, or of one time in a table. With `refined` measuring it also gets every scan. */
+  /** Takes all observations of a slot, or of one time in a table. With `refined` measuring it also gets every scan.
+   * `unfinished` are the stations that a slot did not wait for. They have not missed the user. */
   update(
     timeS: number,
     observations: readonly Observation[],
     hearings?: readonly Hearing[],
+    unfinished?: ReadonlySet<string>,
   ): Estimate;
 }
 
@@ -101,6 +103,8 @@ export interface TrackerDefinition<Shared = unknown> {
   readonly revision?: number;
   /** How energies and timestamps become observations. Default: `refined`. */
   readonly measuring?: Measuring;
+  /** A search that outlasts its slot then goes on, and its observations come in a later one, with their own times. */
+  readonly takesLate?: boolean;
   /** Makes what all users' trackers have in common. It is called once a run, and outlives `reacquire`. */
   share?(layout: Layout): Shared;
   create(layout: Layout, user: User, shared?: Shared): Tracker;

@@ -25,7 +25,12 @@ export type Report =
   /** A good line with nothing to measure. */
   | { readonly kind: 'alive'; readonly identity?: Readonly<Record<string, string>> }
   /** A meter's reading. Without an energy, it answered that it has none. */
-  | { readonly kind: 'level'; readonly energyDbm?: number; readonly ageS?: number }
+  | {
+      readonly kind: 'level';
+      readonly energyDbm?: number;
+      readonly ageS?: number;
+      readonly why?: string;
+    }
   /** The device would not do what it was asked. The reason is its own. */
   | { readonly kind: 'refused'; readonly reason: string }
   /** Something else that the user should know. */
@@ -37,6 +42,8 @@ export interface Decoder {
   sent?(line: string, timeS: number): void;
   /** What a request means by itself, for a device that does not answer it. */
   implied?(line: string): readonly Report[];
+  /** The host has given up on all that it had asked. */
+  timedOut?(): void;
   received(line: string, timeS: number): readonly Report[];
 }
 
@@ -64,6 +71,8 @@ export interface Link {
  * and completes. The slot unsubscribes at its deadline.
  */
 export interface Controls {
+  /** Whether requests may be made together, and are carried out in order. */
+  readonly queues?: boolean;
   listen?(user: User, beams: readonly number[], chains: number): Observable<Report>;
   range?(user: User): Observable<Report>;
   /** A slow device should complete at once, and report `steered` when it has arrived. */

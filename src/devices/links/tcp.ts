@@ -7,6 +7,7 @@ const CONNECT_TIMEOUT_MS = 1500;
 
 /** A raw byte stream at `tcp://host:port`, as a serial server such as ser2net gives. */
 export function tcpTransport(address: string): Transport {
+  let hasConnected = false;
   return new Observable<Connection>((subscriber) => {
     const { hostname, port } = new URL(address);
     const host = hostname.replace(/^\[|\]$/g, '');
@@ -17,7 +18,7 @@ export function tcpTransport(address: string): Transport {
       timeout: CONNECT_TIMEOUT_MS,
     });
     const fail = (reason: string): void => {
-      const cure = 'check the address, and that its serial server runs and has no other client';
+      const cure = `check ${hasConnected ? 'the network' : 'the address'}, and that its server runs and has no other client`;
       subscriber.error(
         new BeamlockError('PORT_FAILED', `no connection to ${address} (${reason}): ${cure}`),
       );
@@ -31,6 +32,7 @@ export function tcpTransport(address: string): Transport {
     socket.on('timeout', () => fail('timed out'));
     socket.on('close', () => fail('closed by the other end'));
     socket.on('connect', () => {
+      hasConnected = true;
       socket.setTimeout(0);
       subscriber.next({ data$: fromEvent(socket, 'data') as Observable<Buffer>, write });
     });

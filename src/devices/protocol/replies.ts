@@ -91,3 +91,6 @@ function parseBody(body: string): Reply | undefined {
   }
   return ERR.test(body) ? { word: 'ERR', code: a, text: parts.slice(2).join(' ') } : undefined;
 }
+
+/** An energy such as `-101.25,`. */
+export const BYTES_PER_ENERGY = 8;

@@ -7,6 +7,8 @@ import { calibrationSchema } from '../../site/calibration.js';
 import { name } from '../../site/fields.js';
 import { siteSchema } from '../../site/rules.js';
 
+const pairs = z.array(z.tuple([z.string(), z.string()]));
+
 export const FORMAT = 'beamlock-recording';
 export const RECORDING_VERSION = 1;
 
@@ -47,6 +49,10 @@ function isWhole(entry: Partial<Record<string, unknown>>): boolean {
   }
   if (entry.slot !== undefined) return [entry.slot, entry.due, entry.missed].every(Number.isFinite);
   if (Array.isArray(entry.blocked)) return entry.blocked.every((id) => typeof id === 'string');
-  if (entry.fuse !== undefined) return typeof entry.cut === 'boolean';
+  if (entry.fuse !== undefined)
+    return (
+      typeof entry.cut === 'boolean' &&
+      (entry.behind === undefined || pairs.safeParse(entry.behind).success)
+    );
   return Number.isFinite(entry.time_s) && commandSchema.safeParse(entry.command).success;
 }

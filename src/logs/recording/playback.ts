@@ -2,11 +2,13 @@
 import type { Pointing } from '../../core/beams/pointing.js';
 import type { Layout } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
+import type { Reading } from '../../core/observations/observation.js';
 import type { MeasuredReport, Report } from '../../devices/drivers/driver.js';
 import type { LinkHealth, Receiver, Traffic } from '../../devices/receiver.js';
 import type { Truth } from '../../devices/truth.js';
 import type { Command } from '../../loop/command.js';
 import { DeviceState, type Interlude } from '../../loop/device-state.js';
+import { hasPair, type Pairing } from '../../loop/late.js';
 import { linkEvent } from '../../loop/link-events.js';
 import type { SlotTiming, TestbedEvent } from '../../loop/result.js';
 import type { Entry } from './format.js';
@@ -34,6 +36,10 @@ export interface RecordedSlot {
   readonly answers: Map<string, Map<string, Answers>>;
   readonly truth: Map<string, Truth>;
 
+  /** The searches that earlier slots left unfinished, those that this one did, and what those that ended had gathered. */
+  readonly busy: readonly Pairing[];
+  behind: readonly Pairing[];
+  late: readonly Reading[];
   links: readonly LinkHealth[];
   timing: SlotTiming;
   /** From its due time to its fusion; absent until then. */
@@ -73,6 +79,8 @@ export class Playback {
       if (current?.slot !== entry.fuse) return this.end();
       current.lagS = entry.t - current.originS - current.timeS;
       current.timing = { ...current.timing, cut: entry.cut };
+      current.behind = entry.behind ?? [];
+      current.late = this.deviceState.late.catchUp(current.behind, current.originS, entry.t);
     } else if ('blocked' in entry) {
       this.deviceState.block(entry.blocked);
     } else if (this.commands.length < MAX_INTERLUDE) {
@@ -107,6 +115,9 @@ export class Playback {
       answers: new Map(),
       truth: new Map(),
 
+      busy: this.deviceState.late.behind,
+      behind: [],
+      late: [],
       links: [],
       timing: { missed, cut: false, jitterS: t - due },
     };
@@ -143,7 +154,8 @@ export class Playback {
       report.kind !== 'measured' ||
       receiver.driver.freeRunning ||
       askedIn !== this.phase ||
-      !station
+      !station ||
+      hasPair(current.busy, station.id, report.ue)
     )
       return;
     const answers = answersOf(current, station.id, report.ue);

@@ -1,12 +1,12 @@
 /** One recorded slot as the stations. A tracker gets what was recorded, and nothing is made up. */
-import { of, type Observable } from 'rxjs';
+import { EMPTY, of, type Observable } from 'rxjs';
 import type { Pointing } from '../../core/beams/pointing.js';
-import type { Scan } from '../../core/beams/scan.js';
 import type { Station, User } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import type { MeasuredReport } from '../../devices/drivers/driver.js';
 import { answered, failed, type Outcome } from '../../devices/outcome.js';
 import type { Steps } from '../../loop/in-turn.js';
+import { hasPair, readingsOfSearch } from '../../loop/late.js';
 import type { HeldBeam } from '../../loop/result.js';
 import type { Lag, Settled, Stations } from '../../loop/stations.js';
 import type { Moment } from '../moment.js';
@@ -22,6 +22,8 @@ export interface Wants {
 export class RecordedStations implements Stations {
   /** How often each beam has been given, by the recorded listening of a station and a user. */
   private readonly served = new Map<readonly MeasuredReport[], Map<number, number>>();
+
+  private readonly overdue = new Set<User>();
 
   /** `wants` is given where the tracker or its settings are not the recorded ones. */
   constructor(
@@ -58,19 +60,28 @@ export class RecordedStations implements Stations {
     return of(
       scan.size
         ? answered({ kind: 'measured', ue: user.id, scan, pilots })
-        : this.unanswered(station),
+        : this.unanswered(station, user),
     );
   }
 
   range(station: Station, user: User): Observable<Outcome> {
     const { ranging, listens } = answersOf(this.recorded, station.id, user.id);
     if (!ranging && this.wants && listens.length > 0) this.wants.unrecordedRanges++;
-    return of(ranging ? answered(ranging) : this.unanswered(station));
+    const isBehind = hasPair(this.recorded.behind, station.id, user.id);
+    return of(ranging && !isBehind ? answered(ranging) : this.unanswered(station, user));
   }
 
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome> {
     if (!this.ownBeams) answersOf(this.recorded, station.id, user.id).pointing = pointing;
     return of(answered({ kind: 'steered', ue: user.id, pointing }));
+  }
+
+  search(station: Station, user: User, work$: Observable<unknown>): Observable<unknown> {
+    return hasPair(this.recorded.busy, station.id, user.id) ? EMPTY : work$;
+  }
+
+  isOverdue(user: User): boolean {
+    return this.overdue.has(user);
   }
 
   pointing(station: Station, user: User): Pointing | undefined {
@@ -88,7 +99,8 @@ export class RecordedStations implements Stations {
 
   *measure(work: Observable<unknown>[]): Steps<Lag> {
     yield work;
-    return { lagS: this.recorded.lagS ?? 0, cut: this.recorded.timing.cut };
+    const { lagS = 0, timing, behind, late } = this.recorded;
+    return { lagS, cut: timing.cut, behind, late };
   }
 
   *settle(steering: Observable<unknown>[]): Steps<Settled> {
@@ -97,44 +109,19 @@ export class RecordedStations implements Stations {
     return { truth, timing, links, world: interlude.world };
   }
 
-  private unanswered(station: Station): Outcome {
+  private unanswered(station: Station, user: User): Outcome {
+    if (hasPair(this.recorded.behind, station.id, user.id)) this.overdue.add(user);
     return failed(this.online(station) ? 'timed-out' : 'link-down');
   }
 }
 
 /** All that a slot measured, whichever tracker asked for it. */
-export function momentOf({ timeS, interlude, answers, truth }: RecordedSlot): Moment {
-  const readings = [...interlude.readings];
+export function momentOf({ timeS, interlude, answers, truth, behind, late }: RecordedSlot): Moment {
+  const readings = [...interlude.readings, ...late];
   for (const [station, byUser] of answers) {
-    for (const [ue, { listens, ranging }] of byUser) {
-      const [scan, ...repeats] = scansOf(listens);
-      const { timestamps, rangeM, aoaRad, elevationRad } = ranging ?? {};
-      if ((scan ?? timestamps ?? rangeM ?? aoaRad ?? elevationRad) !== undefined)
-        readings.push({
-          station,
-          ue,
-          timeS,
-          scan,
-          timestamps,
-          rangeM,
-          aoaRad,
-          elevationRad,
-          isWhole: true,
-        });
-      for (const again of repeats)
-        readings.push({ station, ue, timeS, scan: again, isWhole: true });
-    }
+    for (const [ue, { listens, ranging }] of byUser)
+      if (!hasPair(behind, station, ue))
+        readings.push(...readingsOfSearch(station, ue, timeS, listens, ranging));
   }
   return { timeS, readings, truth };
-}
-
-/** A beam that was heard again goes into a further scan. */
-function scansOf(listens: readonly MeasuredReport[]): Scan[] {
-  const scans: Map<number, number>[] = [];
-  for (const [beam, dbm] of listens.flatMap(({ scan }) => [...(scan ?? [])])) {
-    const scan = scans.find((each) => !each.has(beam));
-    if (scan) scan.set(beam, dbm);
-    else scans.push(new Map([[beam, dbm]]));
-  }
-  return scans;
 }

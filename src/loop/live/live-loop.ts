@@ -20,6 +20,7 @@ import {
 import { pointingTowards } from '../../core/beams/pointing.js';
 import { BeamlockError } from '../../core/errors.js';
 import type { Layout, Station } from '../../core/layout.js';
+import { entryOf } from '../../core/maths/collections.js';
 import { radians } from '../../core/maths/geometry.js';
 import { restAt } from '../../core/observations/one-beam/follower.js';
 import { microseconds } from '../../devices/clock.js';
@@ -38,6 +39,7 @@ import type { SlotInput } from '../stations.js';
 import { LiveStations, type SlotContext } from './live-stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
 import { startUp } from './start-up.js';
+import { StationLine } from './station-line.js';
 import { keepAtZero, Tourer } from './tourer.js';
 
 const MAX_WAITING_COMMANDS = 100;
@@ -50,7 +52,10 @@ export class LiveLoop implements SlotContext {
   readonly tourers = new Map<Station, Tourer>();
   /** Why each front end that could not be parked was not. */
   readonly unparked: string[] = [];
+  readonly searches: SlotContext['searches'];
+  later = new Subscription();
   orders = NO_ORDERS;
+  private readonly lines = new Map<Station, StationLine>();
   private readonly byRole = new Map<string, Port>();
   private readonly connections = new Subscription();
   private readonly touring = new Subscription();
@@ -63,7 +68,9 @@ export class LiveLoop implements SlotContext {
     private readonly stages: Pipeline,
     readonly ports: readonly Port[],
     readonly slotClock: SlotClock,
+    takesLate = false,
   ) {
+    this.searches = takesLate ? new Set() : undefined;
     this.deviceState = new DeviceState(ports);
 
     for (const port of ports) {
@@ -118,6 +125,8 @@ export class LiveLoop implements SlotContext {
   close(): Observable<never> {
     this.stop();
     this.touring.unsubscribe();
+    this.later.unsubscribe();
+    for (const line of this.lines.values()) line.close();
     return merge(...this.ports.map((port) => this.park(port))).pipe(
       ignoreElements(),
       finalize(() => this.connections.unsubscribe()),
@@ -148,6 +157,13 @@ export class LiveLoop implements SlotContext {
     return this.byRole.get(role + (station?.id ?? ''));
   }
 
+  lineOf(station: Station): StationLine {
+    return entryOf(this.lines, station, () => {
+      const ports = { array: this.portOf('array', station), radio: this.portOf('radio', station) };
+      return new StationLine(ports, this.slotClock.clock, (error) => this.stopping$.error(error));
+    });
+  }
+
   mark(marker: Marker): void {
     this.record$.next(marker);
   }
@@ -163,6 +179,8 @@ export class LiveLoop implements SlotContext {
 
   private begin(tick: Tick): SlotInput {
     this.inSlot = true;
+    this.later.unsubscribe();
+    this.later = new Subscription();
     const timeS = tick.slot / this.slotClock.rateHz;
     const interlude = this.deviceState.takeInterlude(tick, timeS);
     const stations = new LiveStations(this, tick, interlude);
@@ -188,11 +206,8 @@ export class LiveLoop implements SlotContext {
         if (tourer) return [];
         const pointing =
           heldRad === undefined ? undefined : pointingTowards(station, { aoaRad: heldRad });
-        const port = this.portOf('array', station);
-        return pointing && port
-          ? layout.users.map((user) =>
-              port.ask((controls) => controls.steer?.(user, pointing), deadline),
-            )
+        return pointing
+          ? layout.users.map((user) => this.lineOf(station).steer(user, pointing, deadline))
           : [];
       });
     return Deadline.within(slotClock.clock, 1 / slotClock.rateHz, (deadline) =>

@@ -1,27 +1,28 @@
 /** One slot on live devices, with its deadlines. */
-import { finalize, merge, Observable, of, Subscription } from 'rxjs';
+import { EMPTY, finalize, merge, Observable, Subscription, tap } from 'rxjs';
 import type { Pointing } from '../../core/beams/pointing.js';
 import type { Layout, Listener, Station, User } from '../../core/layout.js';
 import type { Tour } from '../../core/observations/one-beam/follower.js';
-import { microseconds } from '../../devices/clock.js';
+import { after, microseconds } from '../../devices/clock.js';
 import { Deadline } from '../../devices/deadline.js';
 import { wireTimeS } from '../../devices/links/open.js';
-import { failed, type Outcome } from '../../devices/outcome.js';
-import { baudOf, type ControlCall, type Port } from '../../devices/port.js';
+import type { Outcome } from '../../devices/outcome.js';
+import { baudOf, type Port } from '../../devices/port.js';
+import { BYTES_PER_ENERGY } from '../../devices/protocol/replies.js';
 import type { Truth } from '../../devices/truth.js';
 import type { Role } from '../../site/devices.js';
 import type { DeviceState, Interlude } from '../device-state.js';
 import { inTurn, type Steps } from '../in-turn.js';
+import { hasPair, type Pairing } from '../late.js';
 import type { Marker } from '../marker.js';
 import type { HeldBeam } from '../result.js';
 import type { Lag, Settled, Stations } from '../stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
+import { Errand, StationLine } from './station-line.js';
 import { Tourer } from './tourer.js';
 
 /** The share of a slot that measuring may take; the rest is for steering. */
 export const MEASURING_SHARE = 0.8;
-/** An energy such as `-101.25,`. */
-const BYTES_PER_ENERGY = 8;
 
 /** What a slot needs of the loop that runs it. */
 export interface SlotContext {
@@ -31,9 +32,15 @@ export interface SlotContext {
   portOf(role: Role, station?: Station): Port | undefined;
   mark(marker: Marker): void;
   readonly tourers: ReadonlyMap<Station, Tourer>;
+  lineOf(station: Station): StationLine;
+  /** The searches that no slot has fused yet. Absent for a tracker that takes no late readings. */
+  readonly searches?: Set<Errand & { readonly pair: Pairing }>;
+  /** Holds the timers of steering between slots. */
+  readonly later: Subscription;
 }
 
 export class LiveStations implements Stations {
+  readonly isLive = true;
   private readonly startS: number;
   private readonly budgetS: number;
   private readonly measuringEnd: Deadline;
@@ -67,20 +74,83 @@ export class LiveStations implements Stations {
     user: User,
     beams: readonly number[],
     chains: number,
+    isSpare = false,
   ): Observable<Outcome> {
-    const port = this.loop.portOf('array', station);
-    if (port?.health.up && beams.length > station.array.beams / 2)
+    const line = this.loop.lineOf(station);
+    const port = line.ports.array;
+    if (!this.loop.searches && port?.health.up && beams.length > station.array.beams / 2)
       this.allowForSweep(port, beams.length);
-    return this.ask(port, (controls) => controls.listen?.(user, beams, chains));
+    const deadline = isSpare ? this.slotEnd : this.deadlineOf(line);
+    return line.ask(
+      'array',
+      (controls) => controls.listen?.(user, beams, chains),
+      deadline,
+      BYTES_PER_ENERGY * beams.length,
+    );
   }
 
   range(station: Station, user: User): Observable<Outcome> {
-    return this.ask(this.loop.portOf('radio', station), (controls) => controls.range?.(user));
+    const line = this.loop.lineOf(station);
+    return line
+      .ask('radio', (controls) => controls.range?.(user), this.deadlineOf(line))
+      .pipe(
+        tap(({ reports: [report] }) => {
+          if (report?.kind === 'measured' && (report.timestamps ?? report.rangeM) === undefined)
+            line.doubt(user);
+        }),
+      );
   }
 
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome> {
-    return this.ask(this.loop.portOf('array', station), (controls) =>
-      controls.steer?.(user, pointing),
+    const line = this.loop.lineOf(station);
+    return line.steer(user, pointing, this.deadlineOf(line));
+  }
+
+  aim(station: Station, user: User, pointing: Pointing): Observable<unknown> {
+    const [line, request$] = [this.loop.lineOf(station), this.steer(station, user, pointing)];
+    return this.loop.searches
+      ? line.start(request$).until(this.slotEnd, () => line.watch())
+      : request$;
+  }
+
+  steerLater(station: Station, user: User, pointing: Pointing, afterS: number): void {
+    const { slotClock, later } = this.loop;
+    const line = this.loop.lineOf(station);
+    const [port, atS, nextS] = [line.ports.array, this.tick.dueS + afterS, slotClock.nextDueS];
+    later.add(
+      after(slotClock.clock, atS - this.nowS).subscribe(() => {
+        const queuesFreely = port?.state$.value.controls?.queues && !station.array?.settleS;
+        const busyS = queuesFreely ? 0 : (port?.pace.usualS ?? 0);
+        if (!line.isIdle || this.nowS + busyS >= nextS) return;
+        line.start(line.steer(user, pointing, line.patience));
+        line.watch();
+      }),
+    );
+  }
+
+  queues(station: Station): boolean {
+    const { array, radio } = this.loop.lineOf(station).ports;
+    return array === radio && array?.state$.value.controls?.queues === true;
+  }
+
+  search(station: Station, user: User, work$: Observable<unknown>): Observable<unknown> {
+    const { searches, deviceState } = this.loop;
+    if (!searches) return work$;
+    if (hasPair(deviceState.late.behind, station.id, user.id)) return EMPTY;
+    const line = this.loop.lineOf(station);
+    const errand = Object.assign(line.start(work$), { pair: [station.id, user.id] as const });
+    searches.add(errand);
+    return errand.until(this.measuringEnd, () => line.watch());
+  }
+
+  isOverdue({ id }: User): boolean {
+    const { searches = [], deviceState } = this.loop;
+    return (
+      this.measuringEnd.passed &&
+      [...searches].some(
+        ({ isDone, pair }) =>
+          !isDone && pair[1] === id && !hasPair(deviceState.late.behind, ...pair),
+      )
     );
   }
 
@@ -106,8 +176,12 @@ export class LiveStations implements Stations {
     yield inTurn(this.measuring(work)).pipe(finalize(() => measuringEnd.cancel()));
     const [t, cut] = [this.nowS, measuringEnd.passed];
     this.deadline = this.slotEnd;
-    this.loop.mark({ t, fuse: tick.slot, cut });
-    return { lagS: t - tick.dueS, cut };
+    const { searches = new Set(), deviceState, slotClock } = this.loop;
+    for (const errand of searches) if (errand.isDone) searches.delete(errand);
+    const behind = [...searches].map(({ pair }) => pair);
+    this.loop.mark({ t, fuse: tick.slot, cut, ...(behind.length > 0 && { behind }) });
+    const late = deviceState.late.catchUp(behind, tick.dueS - tick.slot / slotClock.rateHz, t);
+    return { lagS: t - tick.dueS, cut, behind, late };
   }
 
   *settle(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps<Settled> {
@@ -127,6 +201,9 @@ export class LiveStations implements Stations {
 
   /** Truth is asked for after the stations, and the tracker does not wait for it. */
   private *measuring(work: Observable<unknown>[]): Steps {
+    const carried = [...(this.loop.searches ?? [])].map((errand) =>
+      errand.until(this.measuringEnd, () => undefined),
+    );
     const askForTruth$ = new Observable((subscriber) => {
       const port = this.loop.portOf('truth');
       const requests = this.loop.layout.users.flatMap(
@@ -138,7 +215,7 @@ export class LiveStations implements Stations {
       });
       subscriber.complete();
     });
-    yield [...work, askForTruth$];
+    yield [...carried, ...work, askForTruth$];
   }
 
   private *settling(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps {
@@ -161,8 +238,8 @@ export class LiveStations implements Stations {
     this.measuringEnd.set(this.measuringEndS);
   }
 
-  private ask(port: Port | undefined, call: ControlCall): Observable<Outcome> {
-    return port?.ask(call, this.deadline) ?? of(failed('refused'));
+  private deadlineOf(line: StationLine): Deadline {
+    return this.loop.searches ? line.patience : this.deadline;
   }
 
   private get nowS(): number {

@@ -14,10 +14,13 @@ export function fuse(trackers: Trackers): OperatorFunction<ObservedSlot, FusedSl
       measured.input.timeS,
       observations,
       hearings,
+      measured.behind,
     );
     const { timeS } = measured.input;
     const changes: TestbedEvent[] = [];
     for (const [station, follower] of followers) {
+      for (const message of follower.warnings.splice(0))
+        changes.push({ timeS, kind: 'warning', trouble: true, station, message });
       const aim = follower.aimAt(timeS);
       if (following.has(station) === (aim !== undefined)) continue;
       if (aim) following.add(station);

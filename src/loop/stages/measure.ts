@@ -2,6 +2,7 @@ import { concatMap, of, type OperatorFunction } from 'rxjs';
 import type { Layout } from '../../core/layout.js';
 import type { Reading } from '../../core/observations/observation.js';
 import { inTurn, type Steps } from '../in-turn.js';
+import { hasPair } from '../late.js';
 import type { Lag, SlotInput, Stations } from '../stations.js';
 import { Sounding, type Planner } from './sounding.js';
 
@@ -16,14 +17,20 @@ export interface MeasuredSlot extends Lag {
 export function measure(layout: Layout, plan: Planner): OperatorFunction<SlotInput, MeasuredSlot> {
   function* sound(input: SlotInput, stations: Stations): Steps<MeasuredSlot> {
     const soundings = layout.users.map((user) => new Sounding(layout, input, stations, user));
-    const { lagS, cut } = yield* stations.measure(soundings.map((each) => inTurn(each.run(plan))));
+    const {
+      lagS,
+      cut,
+      behind = [],
+      late = [],
+    } = yield* stations.measure(soundings.map((each) => inTurn(each.run(plan))));
     const readings: Reading[] = [];
     for (const sounding of soundings)
       readings.push(
         ...input.readings.filter(({ ue }) => ue === sounding.user.id),
-        ...sounding.readings(),
+        ...late.filter(({ ue }) => ue === sounding.user.id),
+        ...sounding.readings().filter(({ station, ue }) => !hasPair(behind, station, ue)),
       );
-    return { input, readings, soundings, lagS, cut };
+    return { input, readings, soundings, lagS, cut, behind, late };
   }
 
   return concatMap((input) =>

@@ -23,6 +23,8 @@ import { inTurn, type Steps } from '../in-turn.js';
 import type { SlotInput, Stations } from '../stations.js';
 
 const MAX_PASSES = 3;
+/** A beam within this of the best is good enough to range along. */
+const NEAR_DB = 3;
 
 /** The searches to make next, given the slot's readings so far. */
 export type Planner = (
@@ -38,6 +40,8 @@ interface Probe {
   pilots: number;
   /** A station ranges at most once a slot, and then it is done. */
   ranging?: Measured;
+  /** What came of ranging along the held beam, before the scan had shown whether that is right. */
+  early?: { readonly beam: number; report?: Measured };
   /** A request failed. It listens no more in this slot, or replay could use a later answer for it. */
   failed: boolean;
   /** One object for as long as nothing is added, since the observer takes each reading once. */
@@ -60,10 +64,13 @@ export class Sounding {
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       const searches = plan(this.user, this.input.timeS, this.readings(), pass);
       yield [
-        ...searches.map((search) => inTurn(this.search(search))),
-        ...(pass === 0 ? rangers.map((station) => this.range(station)) : []),
+        ...searches.map((search) => {
+          const station = this.listenerOf(search);
+          return this.attend(station, this.search(station, search));
+        }),
+        ...(pass === 0 ? rangers.map((station) => this.attend(station, this.range(station))) : []),
       ];
-      if (searches.length === 0) return;
+      if (searches.length === 0 || this.stations.isOverdue?.(this.user)) return;
     }
   }
 
@@ -108,11 +115,16 @@ export class Sounding {
       .around(centre, width)
       .filter((beam) => !scan.has(beam));
     return beams.length
-      ? this.stations.listen(station, this.user, beams, station.array.chains)
+      ? this.stations.listen(station, this.user, beams, station.array.chains, true)
       : undefined;
   }
 
-  private *search(search: Search): Steps {
+  private attend(station: Station, steps: Steps): Observable<unknown> {
+    const work$ = inTurn(steps);
+    return this.stations.search?.(station, this.user, work$) ?? work$;
+  }
+
+  private listenerOf(search: Search): Listener {
     const station = this.layout.stations.find(({ id }) => id === search.station);
     if (!station || !listens(station)) {
       throw new BeamlockError(
@@ -120,6 +132,10 @@ export class Sounding {
         `the tracker asked "${search.station}" to listen, which is no station with an array`,
       );
     }
+    return station;
+  }
+
+  private *search(station: Listener, search: Search): Steps {
     if (this.isHeld(station) || !station.array.measures) return;
     const probe = this.probeOf(station);
     if (probe.ranging ?? probe.failed) return;
@@ -129,7 +145,8 @@ export class Sounding {
     do {
       const beams = wanted.filter(unheard);
       const chains = wanted.length >= station.array.beams ? station.array.chains : 1;
-      if (beams.length > 0) yield this.listen(station, beams, chains, probe.scan);
+      if (beams.length > 0)
+        yield [this.listen(station, beams, chains, probe.scan), ...this.rangeEarly(station, beams)];
       probe.failed ||= beams.some(unheard);
       wanted = (probe.failed ? undefined : search.widen?.(probe.scan)) ?? [];
     } while (wanted.some(unheard));
@@ -182,15 +199,49 @@ export class Sounding {
     if (beam === undefined) return;
     requireBeams(station, [beam]);
 
-    probe.ranging = {};
-    const pointing = stations.pointing(station, user);
-    let aimed = pointing && beamOf(station, pointing) === beam;
-    if (!aimed) {
-      yield stations
-        .steer(station, user, pointingAtBeam(station.array, beam))
-        .pipe(tap(({ reports }) => (aimed = reports.some(({ kind }) => kind === 'steered'))));
+    const { early, scan } = probe;
+    const isNear = (held?: number): boolean =>
+      held === beam ||
+      (stations.isLive === true &&
+        (scan.get(held ?? 0) ?? -Infinity) >= (scan.get(beam) ?? Infinity) - NEAR_DB);
+    const isDone = (held?: number): boolean =>
+      held === beam || (probe.ranging?.timestamps ?? probe.ranging?.rangeM) !== undefined;
+
+    // A replay takes the last range that came, so this one stands unless another comes.
+    [probe.ranging, probe.reading] = [early?.report ?? {}, undefined];
+    if (early?.report && isNear(early.beam) && isDone(early.beam)) return;
+    const held = this.heldBeam(station);
+    if (isNear(held) && (held === beam || held !== early?.beam)) {
+      yield* this.range(station);
+      if (isDone(held)) return;
     }
-    if (aimed) yield this.range(station);
+    let aimed = false as boolean;
+    yield stations
+      .steer(station, user, pointingAtBeam(station.array, beam))
+      .pipe(tap(({ reports }) => (aimed = reports.some(({ kind }) => kind === 'steered'))));
+    if (aimed) yield* this.range(station);
+  }
+
+  /** The beam is nearly always right already, so a device with a queue ranges in the same round trip. */
+  private rangeEarly(station: Listener, beams: readonly number[]): Observable<unknown>[] {
+    const probe = this.probeOf(station);
+    const beam = this.stations.queues?.(station) ? this.heldBeam(station) : undefined;
+    if (beam === undefined || probe.early || !beams.includes(beam)) return [];
+    const early: Probe['early'] = (probe.early = { beam });
+    return [
+      this.stations
+        .range(station, this.user)
+        .pipe(
+          tap(
+            ({ reports }) => (early.report = reports.findLast((each) => each.kind === 'measured')),
+          ),
+        ),
+    ];
+  }
+
+  private heldBeam(station: Listener): number | undefined {
+    const pointing = this.stations.pointing(station, this.user);
+    return pointing && beamOf(station, pointing);
   }
 
   private strongestFound({ array }: Listener, search: Search, scan: Scan): number | undefined {
@@ -199,9 +250,9 @@ export class Sounding {
     return peak && (search.found?.(scan) ?? peak.energyDbm >= leastDbm) ? peak.beam : undefined;
   }
 
-  private range(station: Station): Observable<unknown> {
+  private *range(station: Station): Steps {
     const probe = this.probeOf(station);
-    return this.stations.range(station, this.user).pipe(
+    yield this.stations.range(station, this.user).pipe(
       tap(({ reports }) => {
         const report = reports.findLast((each) => each.kind === 'measured');
         if (!report) return;

@@ -1,19 +1,23 @@
 import { concatMap, of, type Observable, type OperatorFunction } from 'rxjs';
 import type { Direction } from '../../core/beams/direction.js';
-import { pointingTowards } from '../../core/beams/pointing.js';
+import { isSamePointing, pointingTowards } from '../../core/beams/pointing.js';
 import type { Scan } from '../../core/beams/scan.js';
 import type { Layout, Station, User } from '../../core/layout.js';
+import { clamp } from '../../core/maths/geometry.js';
 import type { Reading } from '../../core/observations/observation.js';
 import { restAt } from '../../core/observations/one-beam/follower.js';
 import { directionFor } from '../../core/tracking/aim.js';
 import type { Estimate } from '../../core/tracking/tracker.js';
 import type { Truth } from '../../devices/truth.js';
 import { inTurn, type Steps } from '../in-turn.js';
+import { hasPair } from '../late.js';
 import type { SlotResult, StationResult, StationState } from '../result.js';
 import type { Settled, SlotInput, Stations } from '../stations.js';
 import type { FusedSlot } from './fuse.js';
 import type { Fused } from './trackers.js';
 
+/** Between two slots, the best beam is worked out this often, and at most so many times. */
+const [STEP_S, MAX_STEPS] = [0.025, 10];
 const NO_TRUTH = new Map<string, Truth>();
 
 /** Points every station at every user, and emits the slot's result once they have answered. */
@@ -42,8 +46,14 @@ function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<S
   }
 
   const requests = everyPair((station, { user, estimate }) => {
-    // A beam stands for a whole period, so it is aimed at where the user will be halfway through that.
-    const aheadS = leadS(station, lagS) + (input.periodS ?? 0) / 2;
+    // A beam is aimed at where the user will be halfway through the time that it stands.
+    const canMove =
+      stations.steerLater &&
+      (estimate.velocity ?? estimate.aims) &&
+      !slot.followers.has(station.id);
+    const periodS = input.periodS ?? 0;
+    const steps = canMove ? clamp(Math.round(periodS / STEP_S), 1, MAX_STEPS) : 1;
+    const aheadS = leadS(station, lagS) + periodS / steps / 2;
     const heldRad = input.orders.heldRad.get(station.id);
     const direction =
       heldRad === undefined
@@ -64,7 +74,18 @@ function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<S
       return undefined;
     }
     const pointing = direction && pointingTowards(station, direction);
-    return pointing && stations.steer(station, user, pointing);
+    for (let step = 1, last = pointing; step < steps && heldRad === undefined; step++) {
+      const laterS = (periodS * step) / steps;
+      const then = directionFor(station, user, estimate, slot.observations, aheadS + laterS);
+      const next = then && pointingTowards(station, then);
+      if (next && !isSamePointing(last, next))
+        stations.steerLater?.(station, user, next, lagS + laterS);
+      last = next;
+    }
+    return (
+      pointing &&
+      (stations.aim?.(station, user, pointing) ?? stations.steer(station, user, pointing))
+    );
   });
   const spare = (): Observable<unknown>[] =>
     cut || layout.tracking.record_beams === 0
@@ -98,8 +119,12 @@ function resultOf(
     serving,
     stations: layout.stations.map((station): StationResult => {
       const sounding = measured.soundings?.[i];
+      const probe =
+        sounding && !hasPair(measured.behind ?? [], station.id, user.id)
+          ? sounding.probes.get(station)
+          : undefined;
       const heard = sounding
-        ? sounding.probes.get(station)
+        ? (givenScan(measured.late ?? [], station, user) ?? probe)
         : givenScan(measured.readings, station, user);
       const follower = user.chain === 1 ? followers.get(station.id) : undefined;
       const own = follower?.aimAt(timeS);

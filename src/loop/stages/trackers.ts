@@ -14,6 +14,7 @@ import type {
   TrackerDefinition,
 } from '../../core/tracking/tracker.js';
 import { vetEstimate } from '../../core/tracking/vet-estimate.js';
+import type { Pairing } from '../late.js';
 import type { TestbedEvent } from '../result.js';
 import { Warnings } from './warnings.js';
 
@@ -71,6 +72,7 @@ export class Trackers {
     timeS: number,
     observations: readonly Observation[],
     hearings: readonly Hearing[],
+    behind: readonly Pairing[] = [],
   ): Update {
     const estimates: Fused[] = [];
     const events: TestbedEvent[] = [];
@@ -80,6 +82,9 @@ export class Trackers {
         timeS,
         this.plausible(own),
         hearings.filter(({ ue }) => ue === user.id),
+        behind.length
+          ? new Set(behind.flatMap(([station, ue]) => (ue === user.id ? station : [])))
+          : undefined,
       );
       const { estimate, warning } = vetEstimate(given, this.definition.name, timeS);
       if (warning && !this.warned)

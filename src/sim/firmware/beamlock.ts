@@ -12,8 +12,8 @@ import type { Role } from '../../site/devices.js';
 import { lensAxisRad } from '../world/lens.js';
 import type { Firmware, FirmwareContext } from './firmware.js';
 
-/** Requests beyond these, while the beam settles, are lost, as in a full UART buffer. */
-const MAX_WAITING_REQUESTS = 8;
+/** It holds this many requests unless it announces a queue. More are lost, as in a full UART buffer. */
+const RELEASED_CAPACITY = 2;
 
 const ROLE_OF: Partial<Record<Request['word'], Role>> = {
   LISTEN: 'array',
@@ -28,6 +28,7 @@ const refuse = (code: ErrorWord, text = ''): Reply => ({ word: 'ERR', code, text
 export const beamlockFirmware: Firmware = (context) => {
   const { device, clock, send } = context;
   const waiting: string[] = [];
+  const capacity = Math.max(RELEASED_CAPACITY, context.world.site.mock.queue ?? 0);
   let partial = '';
   let settling = false;
 
@@ -65,7 +66,7 @@ export const beamlockFirmware: Firmware = (context) => {
     const lines = (partial + bytes).split(/[\r\n]/);
     partial = (lines.pop() ?? '').slice(0, MAX_REQUEST_BYTES + 1);
     for (const line of lines) {
-      if (/[^ ]/.test(line) && waiting.length < MAX_WAITING_REQUESTS) waiting.push(line);
+      if (/[^ ]/.test(line) && waiting.length + Number(settling) < capacity) waiting.push(line);
       work();
     }
   };
@@ -161,6 +162,7 @@ function identity({
     id,
     model: 'mock',
     roles: roles.join(','),
+    ...(world.site.mock.queue && { queue: String(world.site.mock.queue) }),
     ...(array && {
       beams: String(array.beams),
       chains: String(array.chains),

@@ -43,6 +43,8 @@ export class Dither {
   /** Readings in a row that were too weak, and that were nowhere near the source. */
   faded = 0;
   astray = 0;
+  /** It rises with each sound reading, and falls twice as fast with each other. */
+  credit = 0;
   private readonly state = new Gaussian(2);
   private timeS: number;
   private scatterDb2 = FIRST_SCATTER_DB ** 2;
@@ -52,7 +54,7 @@ export class Dither {
   constructor(
     peak: Spot,
     neighbour: Spot,
-    private readonly widthRad: number,
+    public widthRad: number,
     private readonly periodS: number,
     private readonly found: Pick<Sighted, 'floorDbm' | 'leastDbm'>,
   ) {
@@ -84,6 +86,7 @@ export class Dither {
     const isSound = isAstray
       ? sample.energyDbm > levelDbm - FADE_DB
       : this.takeLevel(sample, lossDb);
+    if (!isAstray) this.credit += isSound ? 1 : -2;
     const pair = isSound ? this.between(last, sample) : undefined;
     if (pair) this.update(pair);
     return pair;

@@ -5,7 +5,7 @@
 import { codebookOf } from '../../beams/codebook.js';
 import { allBeams } from '../../beams/lens.js';
 import { listens, type FrontEnd, type Station, type TrackingSettings } from '../../layout.js';
-import { clamp } from '../../maths/geometry.js';
+import { clamp, degrees } from '../../maths/geometry.js';
 import type { Level, Observation } from '../observation.js';
 import { Dither } from './dither.js';
 import {
@@ -17,6 +17,7 @@ import {
   type Spot,
   type Travel,
 } from './route.js';
+import { WidthGauge } from './width-gauge.js';
 
 /** An excursion is this share of the beam's width, which costs 0.6 dB. */
 const EXCURSION = 0.22;
@@ -32,6 +33,12 @@ const [DIM_DB, FIRST_DOUBT_READINGS, FORGET_DB_S] = [8, 40, 0.2];
 const LATE_READINGS = 8;
 /** Other stations' word is taken for all but one pass in this many. */
 const PASSES_PER_FULL = 3;
+/** A find is believed at this credit, and given up at the second. Noise does not last. */
+const [BELIEVED, DISBELIEVED] = [4, -4];
+/** After so long with no reading, and so many periods, it no longer knows where the source is. */
+const [GAP_S, GAP_PERIODS] = [1, 6];
+/** It warns after this many readings within a width of a limit. */
+const READINGS_AT_LIMIT = 20;
 const GUIDED_WIDTHS = [0, -0.5, 0, 0.5, 0, -1, 0, 1];
 
 /** Angles to read at in turn, over and over: each offset from a centre that moves. New `offsetsRad` start it anew. */
@@ -52,6 +59,8 @@ export const restAt = (timeS: number, aoaRad: number): Tour => ({
 });
 
 export class Follower {
+  /** What the user should know, for whoever takes them. Each is given once. */
+  readonly warnings: string[] = [];
   private readonly travel: Travel;
   private widthRad: number;
   private route: readonly number[];
@@ -67,6 +76,10 @@ export class Follower {
   private doubt = { readings: 0, limit: FIRST_DOUBT_READINGS };
   private last?: Spot;
   private periodS = 0.1;
+  private readings = 0;
+  private isBelieved = false;
+  private atLimit = 0;
+  private gauge?: WidthGauge;
 
   constructor(
     private readonly station: Station & { array: FrontEnd },
@@ -84,18 +97,19 @@ export class Follower {
       : [array.travelRad[0] - aoaOffsetRad, array.travelRad[1] - aoaOffsetRad];
     this.widthRad = codebook ? Math.max(codebook.lobe.across, this.stepRad) : array.beamwidthRad;
     this.route = beamsRad ?? stopsBetween(...this.travel, this.widthRad);
+    if (!codebook) this.gauge = new WidthGauge(this.widthRad);
     this.guided = GUIDED_WIDTHS.map((widths) => widths * this.widthRad);
   }
 
   /** Undefined while it is searching. */
   aimAt(timeS: number): { aoaRad: number; rateRadS: number } | undefined {
-    return this.dither?.aimAt(timeS);
+    return this.isBelieved && !this.isStale(timeS) ? this.dither?.aimAt(timeS) : undefined;
   }
 
   /** `guideRad` is where other stations place the source. */
   tour(timeS: number, guideRad?: number): Tour {
     // A reading is taken about one period after the stage sets off.
-    const aim = this.aimAt(timeS + this.periodS);
+    const aim = this.dither?.aimAt(timeS + this.periodS);
     if (aim) {
       // At a limit both excursions must still fit, or they would read the same.
       const [[low, high], marginRad] = [
@@ -124,6 +138,7 @@ export class Follower {
     timeS: number,
     { pointing, energyDbm = -Infinity }: Level,
   ): Pick<Observation, 'timeS' | 'aoaRad' | 'aoaSigmaRad' | 'energyDbm' | 'snrDb'> | undefined {
+    if (this.dither && this.isStale(timeS)) this.lose(this.dither, this.strongestDbm);
     const { station, dither } = this;
     const aoaRad =
       pointing.beam && listens(station)
@@ -131,7 +146,11 @@ export class Follower {
         : pointing.angleRad - station.aoaOffsetRad;
     const sample = { timeS, aoaRad, energyDbm };
     const stepS = timeS - (this.last?.timeS ?? timeS - this.periodS);
-    this.periodS += (Math.min(stepS, 2 * this.periodS) - this.periodS) / 5;
+    // One long step is a journey or an outage.
+    this.periodS +=
+      ++this.readings === 2
+        ? stepS - this.periodS
+        : (Math.min(stepS, 2 * this.periodS) - this.periodS) / 5;
     this.strongestDbm -= FORGET_DB_S * stepS;
     const before = this.last ?? sample;
     this.last = sample;
@@ -143,7 +162,10 @@ export class Follower {
     const pair = dither.add(sample);
     const { levelDbm } = dither;
     const floorDbm = this.found?.floorDbm;
-    this.review(dither, timeS);
+    this.isBelieved ||= dither.credit >= BELIEVED;
+    if (this.isBelieved) this.check(dither, sample);
+    this.review(dither);
+    if (!this.isBelieved) return undefined;
     return (
       pair && {
         timeS: pair.timeS,
@@ -170,11 +192,7 @@ export class Follower {
     this.rising = sample.energyDbm > enoughDbm ? { before, peak: sample } : undefined;
     if (this.rising) return;
     if (found && rising) {
-      const { stepRad } = this;
-      // Just over half a step always reaches the nearer of the next two beams.
-      const offRad = Math.max(0.6 * stepRad, EXCURSION * widthRad);
-      const rests = Array<number>(stepRad > COARSE * widthRad ? RESTS : 0).fill(0);
-      this.excursions = [...rests, -offRad, ...rests, offRad];
+      this.excursions = this.excursionsOf();
       const neighbour = rising.before.energyDbm > sample.energyDbm ? rising.before : sample;
       this.dither = new Dither(rising.peak, neighbour, widthRad, this.periodS, found);
       return;
@@ -199,10 +217,47 @@ export class Follower {
     this.route = isBackwards ? stops.reverse() : stops;
     this.pass = [];
     this.dither = undefined;
+    this.isBelieved = false;
   }
 
-  private review(dither: Dither, timeS: number): void {
-    const { levelDbm, faded, astray } = dither;
+  private excursionsOf(): number[] {
+    const { stepRad, widthRad } = this;
+    // Just over half a step always reaches the nearer of the next two beams.
+    const offRad = Math.max(0.6 * stepRad, EXCURSION * widthRad);
+    if (this.gauge) return [-offRad, offRad, -offRad, 0, offRad];
+    const rests = Array<number>(stepRad > COARSE * widthRad ? RESTS : 0).fill(0);
+    return [...rests, -offRad, ...rests, offRad];
+  }
+
+  private isStale(timeS: number): boolean {
+    return timeS - (this.last?.timeS ?? timeS) > Math.max(GAP_S, GAP_PERIODS * this.periodS);
+  }
+
+  /** For what would give wrong angles that look right. */
+  private check(dither: Dither, sample: Spot): void {
+    const { station, travel } = this;
+    const { aoaRad, rateRadS } = dither.aimAt(sample.timeS);
+    const isAtLimit = aoaRad < travel[0] + this.widthRad || aoaRad > travel[1] - this.widthRad;
+    if (isAtLimit && ++this.atLimit === READINGS_AT_LIMIT)
+      this.warnings.push(
+        `${station.id} is near the end of its travel; if its source lies beyond that, it follows a side lobe, and its angle is wrong`,
+      );
+    const widthRad = this.gauge?.add(sample, rateRadS);
+    if (widthRad === undefined) return;
+    if (widthRad < this.widthRad)
+      this.warnings.push(
+        `the beam of ${station.id} seems about ${degrees(widthRad).toFixed(0)}° wide, not ${degrees(this.widthRad).toFixed(0)}°, and is now taken so; measure it with scan, and correct beamwidth_deg`,
+      );
+    [this.widthRad, dither.widthRad, this.gauge] = [widthRad, widthRad, undefined];
+    this.excursions = this.excursionsOf();
+  }
+
+  private review(dither: Dither): void {
+    const { levelDbm, faded, astray, credit } = dither;
+    if (!this.isBelieved) {
+      if (credit <= DISBELIEVED || astray >= MOST_ASTRAY) this.lose(dither, this.found!.levelDbm);
+      return;
+    }
     const isDim = levelDbm < this.strongestDbm - DIM_DB;
     if (!isDim)
       [this.strongestDbm, this.doubt] = [
@@ -214,9 +269,15 @@ export class Follower {
 
     if (isDoubted) this.doubt = { readings: 0, limit: 2 * this.doubt.limit };
     // Not the last level, which sank as the source slipped out of the beam.
-    const soughtDbm = isDoubted ? levelDbm + FOUND_DB + DIM_DB / 2 : this.strongestDbm;
-    this.found = { ...this.found!, levelDbm: soughtDbm };
+    this.lose(dither, isDoubted ? levelDbm + FOUND_DB + DIM_DB / 2 : this.strongestDbm);
+  }
+
+  private lose(dither: Dither, soughtDbm: number): void {
+    this.found = {
+      ...this.found!,
+      levelDbm: Number.isFinite(soughtDbm) ? soughtDbm : dither.levelDbm,
+    };
     this.passes = 0;
-    this.begin(routeFrom(dither.aimAt(timeS).aoaRad, this.travel, this.widthRad));
+    this.begin(routeFrom(dither.aimAt(this.last!.timeS).aoaRad, this.travel, this.widthRad));
   }
 }

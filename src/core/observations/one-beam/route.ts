@@ -3,15 +3,18 @@ import { marginDb, noiseOf } from '../../beams/noise.js';
 import type { FrontEnd, TrackingSettings } from '../../layout.js';
 import { maxBy } from '../../maths/collections.js';
 import { clamp } from '../../maths/geometry.js';
+import { median } from '../../maths/statistics.js';
 
-/** Stops are this share of the beam's width apart, so that a source between two loses 1 dB. */
-const STEP = 0.6;
+/** Stops are this share of the beam's width apart, so that a source between two loses 2.4 dB. */
+const STEP = 0.9;
 /** A source that was lost is sought this many widths to each side, in turn, and then everywhere. */
 const REACHES = [1.2, 3];
-/** The most that a source can move from one reading to the next and still be followed, in widths. */
-const DRIFT = 0.15;
+/** The most that a source is taken to move, in widths: in a second, and from one reading to the next. */
+const [DRIFT_S, DRIFT_READING] = [1, 0.3];
 /** Fewer readings show no floor. A peak must then be this far above the lowest. */
 const [FLOOR_READINGS, CONTRAST_DB] = [12, 4];
+/** A sensor's noise may straddle 0 W, and that share of a pass then has no energy. The rest is within this of its median. */
+const [BLANK_SHARE, HALF_NORMAL_DB] = [0.2, 9];
 /** Noise alone passes this in one reading of 70 000. */
 const SIGMAS = 4.2;
 
@@ -44,7 +47,9 @@ export function routeBack(
   widthRad: number,
 ): number[] {
   const side = pass.at(-1)!.aoaRad < peak.aoaRad ? -1 : 1;
-  const reach = STEP + DRIFT * (pass.length - pass.indexOf(peak));
+  const [readings, ageS] = [pass.length - pass.indexOf(peak), pass.at(-1)!.timeS - peak.timeS];
+  // The way back takes up to half as long again.
+  const reach = STEP + 1.5 * Math.min(DRIFT_S * ageS, DRIFT_READING * readings);
   return routeVia([side * reach, -side * Infinity, side * Infinity], peak.aoaRad, travel, widthRad);
 }
 
@@ -82,7 +87,13 @@ export function findIn(
 ): Sighted | undefined {
   const energies = pass.map(({ energyDbm }) => energyDbm).filter(Number.isFinite);
   const peak = maxBy(pass, ({ energyDbm }) => energyDbm);
-  if (!peak || energies.length < 2) return undefined;
+  if (!peak || energies.length === 0) return undefined;
+  if (energies.length < (1 - BLANK_SHARE) * pass.length) {
+    // If nearly all noise is below 0 W, only following the peak can tell.
+    const leastDbm =
+      energies.length < 5 ? peak.energyDbm - HALF_NORMAL_DB : median(energies) + HALF_NORMAL_DB;
+    return peak.energyDbm < leastDbm ? undefined : { peak, leastDbm, widthRad: 0 };
+  }
   const noise = energies.length >= FLOOR_READINGS ? noiseOf(energies) : undefined;
   const floorDbm = array.floorIsStated ? array.noiseFloorDbm : noise?.floorDbm;
   const margin =

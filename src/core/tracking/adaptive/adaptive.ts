@@ -32,6 +32,8 @@ class AdaptiveTracker implements Tracker {
   /** The sensors whose measurements have lately gone into the track, and when. */
   private readonly usedS = new Map<Sensor, number>();
 
+  /** For searches that are still going on. */
+  private readonly planned = new Map<Lock, { timeS: number; need: Need }>();
   /** Whether any station hears the user elsewhere than the track has them. */
   private disputed = false;
 
@@ -81,6 +83,7 @@ class AdaptiveTracker implements Tracker {
     timeS: number,
     observations: readonly Observation[],
     hearings: readonly Hearing[] = [],
+    unfinished?: ReadonlySet<string>,
   ): Estimate {
     let measurements = this.measurements(observations);
     for (const [id, lock] of this.locks) {
@@ -106,8 +109,17 @@ class AdaptiveTracker implements Tracker {
     for (const [id, lock] of this.locks) {
       const observation = observations.findLast((each) => each.station === id && this.isFind(each));
       if (observation) this.shared.survey.noteLobe(lock.station, observation);
-      lock.sweeps.update(timeS, this.needOf(lock, timeS));
-      const aim = lock.update(timeS, this.track.bearing(lock.sensors, timeS), observation);
+      const planned = this.planned.get(lock) ?? { timeS, need: this.needOf(lock, timeS) };
+      const fused = this.track.bearing(lock.sensors, timeS);
+      let aim;
+      if (unfinished?.has(id)) {
+        this.planned.set(lock, planned);
+        aim = lock.aimUnheard(timeS, fused);
+      } else {
+        this.planned.delete(lock);
+        lock.sweeps.update(planned.timeS, planned.need);
+        aim = lock.update(timeS, fused, observation);
+      }
       if (aim) aims.set(id, stationAimOf(aim));
     }
     this.disputed = [...this.locks.values()].some((lock) => lock.disputes);
@@ -220,6 +232,7 @@ const share = (layout: Layout): Shared => ({
 export const adaptive: TrackerDefinition<Shared> = {
   name: 'adaptive',
   revision: 3,
+  takesLate: true,
   share,
   create: (layout, user, shared = share(layout)) => new AdaptiveTracker(layout, user, shared),
   survey: ({ survey }) => survey.result,

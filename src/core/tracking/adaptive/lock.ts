@@ -123,6 +123,14 @@ export class Lock {
     return faintAim ?? aim;
   }
 
+  /** Where to point while its search is still going on. */
+  aimUnheard(timeS: number, fused?: Bearing): Bearing | undefined {
+    const isGuided = this.heard ? this.explained : this.guided;
+    return (
+      this.faint?.aim(timeS, fused) ?? (isGuided && fused ? fused : (this.bearing(timeS) ?? fused))
+    );
+  }
+
   private miss(stepS: number, fused?: Bearing): Bearing | undefined {
     this.heard = false;
     this.levelDbm -= FORGET_DB_S * stepS;

@@ -14,17 +14,20 @@ import {
   switchMap,
   takeUntil,
   tap,
+  withLatestFrom,
   type Observable,
 } from 'rxjs';
 import { BeamlockError } from '../../../core/errors.js';
 import { degrees } from '../../../core/maths/geometry.js';
 import type { Device } from '../../../site/devices.js';
 import { after } from '../../clock.js';
+import { wireTimeS } from '../../links/open.js';
+import { BYTES_PER_ENERGY } from '../../protocol/replies.js';
 import { MAX_LISTEN_BEAMS } from '../../protocol/requests.js';
 import type { Controls, Driver, Link } from '../driver.js';
 import { greeting } from '../greeting.js';
 import { beamlockDecoder } from './decoder.js';
-import { identityProblems } from './identity.js';
+import { capacityOf, identityProblems } from './identity.js';
 import { RequestQueue } from './requests.js';
 
 /** Three seconds in all: opening a port restarts some boards, and a boot loader takes two. */
@@ -33,6 +36,9 @@ const HELLO_TRIES = 6;
 const HEARTBEAT_S = 0.3;
 /** With the longest names and beam numbers, this many ranges still fit in a request. */
 const MAX_RANGES = 7;
+
+/** One user's sweep goes in parts that take about this long on the wire, so that others get their turn. */
+const [SHARED_S, SHARED_BEAMS] = [0.01, 16];
 
 export const beamlockDriver: Driver = {
   baud: 115_200,
@@ -49,16 +55,18 @@ export const beamlockDriver: Driver = {
 
   control(link, device) {
     const queue = new RequestQueue(link);
-    const answers$ = link.reports$.pipe(
-      tap((report) => queue.settle(report)),
+    const answers$ = link.lines$.pipe(
+      withLatestFrom(link.reports$),
+      tap(([line, report]) => queue.settle(report, line)),
       ignoreElements(),
     );
     const session$ = greet(link, queue).pipe(
       switchMap((hello) => {
         const problems = identityProblems(device, hello);
         if (problems.length > 0) throw new BeamlockError('WRONG_DEVICE', problems.join('; '));
+        queue.capacity = capacityOf(hello);
         return merge(heartbeat(link, queue), reboots(link)).pipe(
-          startWith(controls(device, queue, hello)),
+          startWith(controls(device, queue, hello, link.baud)),
         );
       }),
     );
@@ -102,13 +110,21 @@ function reboots(link: Link): Observable<never> {
 }
 
 function controls(
-  { roles }: Device,
+  { roles, users }: Device,
   queue: RequestQueue,
   hello: Readonly<Record<string, string>>,
+  baud: number,
 ): Controls {
-  const maxListen = Math.min(MAX_LISTEN_BEAMS, Number(hello.max_listen));
+  const share =
+    SHARED_BEAMS * Math.ceil(SHARED_S / wireTimeS(BYTES_PER_ENERGY * SHARED_BEAMS, baud));
+  const maxListen = Math.min(
+    MAX_LISTEN_BEAMS,
+    Number(hello.max_listen),
+    users.length > 1 ? share : Infinity,
+  );
   const withHeight = hello.height === '1' || undefined;
   return {
+    queues: queue.capacity > 1,
     listen({ id }, beams, chains) {
       const parts = batches(beams, maxListen).map((batch) =>
         queue.ask({ word: 'LISTEN', ue: id, chains, beams: batch }),

@@ -1,4 +1,4 @@
-/** Pairs each reply with the latest request. Any other reply is late, and is dropped. */
+/** Pairs each reply with the latest request, or with one of those that the device has queued. Any other is late, and is dropped. */
 import { pointingAtBeam } from '../../../core/beams/pointing.js';
 import { scanOf } from '../../../core/beams/scan.js';
 import { radians } from '../../../core/maths/geometry.js';
@@ -6,27 +6,38 @@ import type { Device } from '../../../site/devices.js';
 import { decodeReply, type Reply } from '../../protocol/replies.js';
 import { decodeRequest, type Request } from '../../protocol/requests.js';
 import type { Decoder, Report } from '../driver.js';
+import { capacityOf } from './identity.js';
 
 export function beamlockDecoder(device: Device): Decoder {
-  let awaited: { sequence: number; request: Request } | undefined;
+  let awaited: { sequence: number; request: Request; timeS: number }[] = [];
+  let capacity = 1;
   return {
-    sent(line) {
+    sent(line, timeS) {
       const decoded = decodeRequest(line);
-      awaited = 'request' in decoded ? decoded : undefined;
+      if (awaited.length >= capacity) awaited.shift();
+      if ('request' in decoded)
+        awaited.push({ sequence: decoded.sequence, request: decoded.request, timeS });
     },
-    received(line) {
+    timedOut() {
+      // Without a queue, the next request does this.
+      if (capacity > 1) awaited = awaited.filter(({ request }) => !('ue' in request));
+    },
+    received(line, timeS) {
       const decoded = decodeReply(line);
       if (!decoded) return [{ kind: 'garbled' }];
       const { sequence, reply } = decoded;
       if (sequence === '!') return [{ kind: reply.word === 'BOOT' ? 'rebooted' : 'garbled' }];
-      if (sequence !== awaited?.sequence) return [{ kind: 'late' }];
+      const asked = awaited
+        .splice(0, awaited.findIndex((each) => each.sequence === sequence) + 1)
+        .at(-1);
+      if (!asked) return [{ kind: 'late' }];
 
-      const { request } = awaited;
-      awaited = undefined;
+      const { request } = asked;
+      if (reply.word === 'HELLO') capacity = capacityOf(reply.fields);
       const problem =
         reply.word === 'ERR' ? `${reply.code} ${reply.text}`.trim() : `an unfitting ${reply.word}`;
       return [
-        meaning(device, request, reply) ?? {
+        meaning(device, request, reply, timeS - asked.timeS) ?? {
           kind: 'refused',
           reason: `${request.word} got ${problem}`,
         },
@@ -35,7 +46,12 @@ export function beamlockDecoder(device: Device): Decoder {
   };
 }
 
-function meaning({ station, users }: Device, request: Request, reply: Reply): Report | undefined {
+function meaning(
+  { station, users }: Device,
+  request: Request,
+  reply: Reply,
+  ageS: number,
+): Report | undefined {
   switch (request.word) {
     case 'HELLO':
       return reply.word === 'HELLO' ? { kind: 'alive', identity: reply.fields } : undefined;
@@ -47,7 +63,7 @@ function meaning({ station, users }: Device, request: Request, reply: Reply): Re
       if (reply.word !== 'ENERGY' || reply.energiesDbm.length !== request.beams.length)
         return undefined;
       const scan = scanOf(request.beams, reply.energiesDbm);
-      return { kind: 'measured', ue: request.ue, scan, pilots: reply.pilots };
+      return { kind: 'measured', ue: request.ue, scan, pilots: reply.pilots, ageS };
     }
     case 'STEER': {
       const user = users[request.chain - 1];
@@ -66,7 +82,7 @@ function meaning({ station, users }: Device, request: Request, reply: Reply): Re
     case 'RANGE':
       if (reply.word === 'NONE') return { kind: 'measured', ue: request.ue };
       return reply.word === 'TIMES'
-        ? { kind: 'measured', ue: request.ue, timestamps: reply.ticks }
+        ? { kind: 'measured', ue: request.ue, timestamps: reply.ticks, ageS }
         : undefined;
     case 'WHERE':
       if (reply.word === 'NONE') return { kind: 'truth', ue: request.ue, truth: {} };

@@ -78,3 +78,10 @@ export function identityProblems(
   }
   return problems;
 }
+
+const MAX_QUEUE = 16;
+
+/** How many requests it may be sent at once. */
+export function capacityOf({ queue = '' }: Readonly<Record<string, string>>): number {
+  return /^[1-9]\d*$/.test(queue) ? Math.min(MAX_QUEUE, Number(queue)) : 1;
+}

@@ -25,7 +25,12 @@ export class Blanks {
   /** `said` is the meter's own text, and `hint` what that may mean. */
   reports(energyDbm: number | undefined, ageS: number, said: string, hint: string): Report[] {
     this.inARow = energyDbm === undefined ? this.inARow + 1 : 0;
-    const level: Report = { kind: 'level', energyDbm, ageS };
+    const level: Report = {
+      kind: 'level',
+      energyDbm,
+      ageS,
+      ...(energyDbm === undefined && { why: `${said} is no reading; ${hint}` }),
+    };
     return this.inARow === MOST_BLANKS
       ? [
           level,

@@ -57,6 +57,11 @@ function decoder(device: Device): Decoder {
         return reports;
 
       const shortfall = isChecked ? undefined : scale.shortfall(options);
+      if (!isChecked && flag === 'WR' && options.home)
+        reports.push({
+          kind: 'warning',
+          message: 'it has no reference, so its first move homes it, which may take a whole turn',
+        });
       isChecked = true;
       if (shortfall) reports.push({ kind: 'warning', message: shortfall.message });
       // Without a reference, its position means nothing.

@@ -1,0 +1,43 @@
+/** How long a device takes to answer, and so when an answer is overdue. */
+import { clamp } from '../core/maths/geometry.js';
+import { wireTimeS } from './links/open.js';
+
+/** The protocol allows a second. Less than the least may be the host's own delay. */
+const [LEAST_S, MOST_S] = [0.02, 1.05];
+const MARGIN = 3;
+const FORGETTING = 0.95;
+/** A reply longer than this is a sweep, which may take far longer to measure than a window. */
+const USUAL_BYTES = 128;
+
+export class Pace {
+  /** Near the longest of its recent exchanges. */
+  usualS?: number;
+  /** The time on the wire of the longest reply that may be under way. */
+  wireS = 0;
+  private sinceS = 0;
+  private isLong = false;
+
+  get overdueS(): number {
+    const patienceS = this.isLong
+      ? MOST_S
+      : clamp(MARGIN * (this.usualS ?? MOST_S), LEAST_S, MOST_S);
+    return this.sinceS + patienceS + this.wireS;
+  }
+
+  /** `isAlone` is whether no other request is waiting. */
+  asked(nowS: number, isAlone: boolean, replyBytes: number, baud: number): void {
+    if (isAlone) [this.sinceS, this.isLong] = [nowS, false];
+    this.isLong ||= replyBytes > USUAL_BYTES;
+    this.wireS = Math.max(this.wireS, wireTimeS(replyBytes, baud));
+  }
+
+  answered(nowS: number): void {
+    if (!this.isLong) this.usualS = Math.max(nowS - this.sinceS, FORGETTING * (this.usualS ?? 0));
+    this.sinceS = nowS;
+  }
+
+  /** It may only have become slower, so the next wait is twice as long. */
+  gaveUp(nowS: number): void {
+    this.usualS = Math.min(MOST_S, (2 * (nowS - this.sinceS)) / MARGIN);
+  }
+}
