@@ -1,5 +1,6 @@
 import type { Transport } from '../links/transport.js';
 import { COMMON_RULES } from './common-rules.js';
+import { QUEUE_RULE } from './queue-rule.js';
 import { PARK_RULE, ROLE_RULES } from './role-rules.js';
 import { hasRole, Inapplicable, Untested, type Hello, type Rule } from './rule.js';
 import { Breach, Session } from './session.js';
@@ -65,11 +66,12 @@ export function conform(
       };
     }
     const verdicts: Verdict[] = [{ rule: 'hello', result: 'pass' }];
-    for (const rule of [...COMMON_RULES, ...ROLE_RULES]) {
+    for (const rule of [...COMMON_RULES, ...ROLE_RULES, QUEUE_RULE]) {
       if (signal?.aborted) break;
       const inDoubt = verdicts.some((each) => each.rule === 'identity' && each.result === 'FAIL');
+      const needsIdentity = rule.role ?? (rule.key && hello[rule.key]);
       verdicts.push(
-        rule.role && inDoubt
+        needsIdentity && inDoubt
           ? unchecked(rule, 'it needs a sound identity')
           : await judge(rule, session, hello, ue),
       );

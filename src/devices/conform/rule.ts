@@ -8,6 +8,8 @@ export interface Rule {
   /** Stable, since users' scripts read it. */
   readonly name: string;
   readonly role?: Role;
+  /** For a rule of any role: the HELLO key that calls for it, whereupon it needs the roles' keys. */
+  readonly key?: string;
   /** Throws a Breach, Untested or Inapplicable. */
   check(session: Session, hello: Hello, ue: string): unknown;
 }

@@ -5,10 +5,12 @@ import { Histogram } from '../../core/maths/statistics.js';
 import { after, RealClock } from '../clock.js';
 import { LineSplitter } from '../links/lines.js';
 import type { Connection, Transport } from '../links/transport.js';
-import { decodeFrame, encodeFrame, type Sequence } from '../protocol/frame.js';
+import { decodeFrame, encodeFrame, MAX_REPLY_BYTES, type Sequence } from '../protocol/frame.js';
 import { decodeReply, type Reply } from '../protocol/replies.js';
 
-const REPLY_TIMEOUT_S = 1;
+export const REPLY_TIMEOUT_S = 1;
+/** A reply counts as still arriving at this rate, which is half of 1200 baud. */
+const [ARRIVING_BYTES, ARRIVING_S] = [15, 0.25];
 const MAX_UNREAD_LINES = 100;
 /** Low, so that a device which mishandles high numbers fails only the rule about them. */
 const LAST_SEQUENCE = 99;
@@ -38,6 +40,7 @@ export class Session {
   private subscription?: Subscription;
   private connection?: Connection;
   private sequence = 0;
+  private bytesHeard = 0;
 
   open(transport: Transport): Promise<void> {
     const take = (line: string): void => {
@@ -55,7 +58,10 @@ export class Session {
       this.subscription = transport.subscribe({
         next: (connection) => {
           this.connection = connection;
-          connection.data$.subscribe((chunk) => splitter.write(chunk));
+          connection.data$.subscribe((chunk) => {
+            this.bytesHeard += chunk.length;
+            splitter.write(chunk);
+          });
           resolve();
         },
         error: (error: Error) => {
@@ -83,9 +89,23 @@ export class Session {
     return this.unread.shift();
   }
 
+  /** A reply's own time on the wire does not count against the device. */
+  private async replyLine(): Promise<string | undefined> {
+    const start = this.bytesHeard;
+    let line = await this.line();
+    for (let heard = start; line === undefined;) {
+      if (this.bytesHeard - heard < ARRIVING_BYTES || this.bytesHeard - start > MAX_REPLY_BYTES)
+        break;
+      heard = this.bytesHeard;
+      line = await this.line(ARRIVING_S);
+    }
+    return line;
+  }
+
   /** Discards lines until the device falls quiet. */
-  async drain(): Promise<void> {
-    for (let lines = 0; lines < MAX_UNREAD_LINES && (await this.line(0.1)) !== undefined;) lines++;
+  async drain(quietS = 0.1): Promise<void> {
+    for (let lines = 0; lines < MAX_UNREAD_LINES && (await this.line(quietS)) !== undefined;)
+      lines++;
   }
 
   /** The next protocol line, which must carry this sequence. A banner or log line is passed over. */
@@ -93,7 +113,7 @@ export class Session {
     let other = '';
     for (
       let lines = 0, line;
-      lines < MAX_UNREAD_LINES && (line = await this.line()) !== undefined;
+      lines < MAX_UNREAD_LINES && (line = await this.replyLine()) !== undefined;
       lines++
     ) {
       const decoded = decodeReply(line);
@@ -108,11 +128,16 @@ export class Session {
     throw new Breach(`no reply to ${sent} in ${REPLY_TIMEOUT_S} s${other}`);
   }
 
+  nextSequence(): number {
+    this.sequence = (this.sequence % LAST_SEQUENCE) + 1;
+    return this.sequence;
+  }
+
   /** Sends a well-framed request. The reply must be one of `words`, or the error so named. */
   async ask(body: string, ...words: string[]): Promise<Reply> {
-    this.sequence = (this.sequence % LAST_SEQUENCE) + 1;
+    const sequence = this.nextSequence();
     const sentS = this.clock.nowS();
-    const reply = await this.send(`${encodeFrame(this.sequence, body)}\n`, this.sequence, ...words);
+    const reply = await this.send(`${encodeFrame(sequence, body)}\n`, sequence, ...words);
     if (reply.word !== 'ERR') {
       entryOf(this.latencies, body.split(' ')[0] ?? '', () => new Histogram()).add(
         1000 * (this.clock.nowS() - sentS),
@@ -121,9 +146,13 @@ export class Session {
     return reply;
   }
 
-  async send(text: string, sequence: Sequence, ...words: string[]): Promise<Reply> {
+  send(text: string, sequence: Sequence, ...words: string[]): Promise<Reply> {
     this.write(text);
-    const sent = shown(text);
+    return this.expect(sequence, shown(text), words);
+  }
+
+  /** The next reply, which must be one of `words`. `sent` names its request in a complaint. */
+  async expect(sequence: Sequence, sent: string, words: readonly string[]): Promise<Reply> {
     const reply = await this.reply(sequence, sent);
     const word = reply.word === 'ERR' ? reply.code : reply.word;
     const why = reply.word === 'ERR' && reply.text ? ` (${shown(reply.text)})` : '';
