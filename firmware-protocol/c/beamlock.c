@@ -145,6 +145,7 @@ static outcome on_hello(beamlock *link, const char *const *words) {
     put(link, device->tick_s);
     put_integer(link, " counter_bits=", device->counter_bits);
   }
+  if (link->queue) put_integer(link, " queue=", link->queue);
   return NULL;
 }
 
@@ -303,6 +304,7 @@ void beamlock_start(beamlock *link, const beamlock_device *device) {
 void beamlock_start_planar(beamlock *link, const beamlock_device *device, const beamlock_planar *planar) {
   link->device = device;
   link->planar = planar;
+  link->queue = 0;
   link->length = 0;
   link->overlong = false;
   device->write(device->context, '\n');
@@ -310,6 +312,8 @@ void beamlock_start_planar(beamlock *link, const beamlock_device *device, const 
   put(link, "BOOT");
   end_line(link);
 }
+
+void beamlock_announce_queue(beamlock *link, uint8_t requests) { link->queue = requests; }
 
 void beamlock_receive(beamlock *link, char byte) {
   if (byte == '\n' || byte == '\r') {

@@ -11,6 +11,8 @@ extern "C" {
 #endif
 
 #define BEAMLOCK_MAX_REQUEST 128
+/* The received bytes that this many whole requests take, each with its line end. */
+#define BEAMLOCK_QUEUE_BYTES(requests) ((requests) * (BEAMLOCK_MAX_REQUEST + 1))
 
 typedef enum { BEAMLOCK_OK, BEAMLOCK_NO_ANSWER, BEAMLOCK_FAILED } beamlock_status;
 
@@ -51,6 +53,7 @@ typedef struct {
   size_t length;
   bool overlong;
   uint16_t crc; /* Of the reply so far. */
+  uint8_t queue;
 } beamlock;
 
 /* Sends "! BOOT". The device must outlive the link. */
@@ -58,6 +61,10 @@ void beamlock_start(beamlock *link, const beamlock_device *device);
 
 /* The same, for a planar array. */
 void beamlock_start_planar(beamlock *link, const beamlock_device *device, const beamlock_planar *planar);
+
+/* Makes HELLO announce queue=requests; 0 announces nothing. Call it after each start. The library keeps no queue:
+   your own receive buffer must hold BEAMLOCK_QUEUE_BYTES(requests), and fill while callbacks run. */
+void beamlock_announce_queue(beamlock *link, uint8_t requests);
 
 /* Takes one received byte. The byte that ends a request runs the callbacks and writes the reply. */
 void beamlock_receive(beamlock *link, char byte);

@@ -5,12 +5,18 @@
 #define UART_DATA REGISTER(0x40004000)
 #define UART_STATE REGISTER(0x40004004)
 #define UART_CONTROL REGISTER(0x40004008)
+#define UART_INTERRUPTS REGISTER(0x4000400C)
 #define UART_DIVIDER REGISTER(0x40004010)
 #define SYSTICK_CONTROL REGISTER(0xE000E010)
 #define SYSTICK_RELOAD REGISTER(0xE000E014)
+#define NVIC_ENABLE REGISTER(0xE000E100)
 #define CORE_HZ 25000000
 #define TX_FULL 1u
 #define RX_FULL 2u
+#define RX_INTERRUPT 2u
+
+#define QUEUE 4
+#define RING_BYTES (BEAMLOCK_QUEUE_BYTES(QUEUE) + 1) /* One stays free, to tell full from empty. */
 
 #define BEAMS 64
 #define FLIGHT_PS 33356 /* 10 m */
@@ -57,6 +63,19 @@ static void write_uart(void *context, char byte) {
   UART_DATA = (uint8_t)byte;
 }
 
+/* The UART holds one byte, so an interrupt keeps those that come during a callback or a reply. */
+static volatile char ring[RING_BYTES];
+static volatile uint16_t ring_in, ring_out;
+
+static void on_uart(void) {
+  UART_INTERRUPTS = RX_INTERRUPT; /* Cleared first, so that the next byte raises it again. */
+  while (UART_STATE & RX_FULL) {
+    uint16_t next = (ring_in + 1) % RING_BYTES;
+    ring[ring_in] = (char)UART_DATA;
+    if (next != ring_out) ring_in = next;
+  }
+}
+
 static int16_t energies[BEAMS];
 static const beamlock_device DEVICE = {
     .id = "demo",
@@ -81,19 +100,24 @@ void on_reset(void) {
   static beamlock link;
   for (volatile uint32_t *word = bss_start; word < bss_end; word++) *word = 0;
   UART_DIVIDER = CORE_HZ / 115200;
-  UART_CONTROL = 3; /* Transmit and receive. */
+  UART_CONTROL = 11; /* Transmit, receive, and interrupt on receiving. */
+  NVIC_ENABLE = 1;   /* That is interrupt 0. */
   SYSTICK_RELOAD = CORE_HZ / 1000 - 1;
   SYSTICK_CONTROL = 7; /* Count core cycles, and interrupt. */
   beamlock_start(&link, &DEVICE);
+  beamlock_announce_queue(&link, QUEUE);
   for (;;) {
-    if (UART_STATE & RX_FULL) beamlock_receive(&link, (char)UART_DATA);
+    if (ring_out == ring_in) continue;
+    char byte = ring[ring_out];
+    ring_out = (ring_out + 1) % RING_BYTES;
+    beamlock_receive(&link, byte);
   }
 }
 
 __attribute__((section(".vectors"), used)) static const struct {
   uint32_t *stack;
-  void (*handlers[15])(void);
-} VECTORS = {stack_top, {[0] = on_reset, [14] = on_systick}};
+  void (*handlers[16])(void);
+} VECTORS = {stack_top, {[0] = on_reset, [14] = on_systick, [15] = on_uart}};
 
 /* The compiler may call this, and there is no C library. */
 void *memset(void *bytes, int value, size_t count) {

@@ -86,6 +86,17 @@ describe('C library, under the sanitizers', () => {
     expect(line.map(({ code }) => code)).to.deep.equal(['UNSUPPORTED', 'UNSUPPORTED']);
   });
 
+  it('announces a queue only when asked to', () => {
+    const queue = (...flags) =>
+      decodeReply(talk(['0 HELLO'], ...flags).replies[0]).reply.fields.queue;
+    expect([queue(), queue('line'), queue('line', '0'), queue('line', '16')]).to.deep.equal([
+      undefined,
+      undefined,
+      undefined,
+      '16',
+    ]);
+  });
+
   it('writes the golden replies', () => {
     const { boot, replies } = talk([
       encodeFrame(2, 'PING'),
@@ -178,6 +189,7 @@ describe('Cortex-M3 example, in QEMU', () => {
   it('passes conform', async () => {
     const { status, stdout } = await beamlock('conform', port);
     expect(status, stdout).to.equal(0);
+    expect(stdout).to.match(/pass +queue/);
   });
 
   for (const tracker of ['cooperative', 'adaptive']) {

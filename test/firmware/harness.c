@@ -1,6 +1,8 @@
 /* The library between stdin and stdout. Each callback's arguments go to stderr. */
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "beamlock.h"
 
@@ -34,15 +36,17 @@ static beamlock_status range(void *context, const char *ue, uint8_t chain, uint6
   return chain == 1 ? BEAMLOCK_OK : BEAMLOCK_NO_ANSWER;
 }
 
-/* With any argument it is a line array. */
+/* With any argument it is a line array. A second one is the queue to announce. */
 int main(int argc, char **argv) {
   static int16_t energies[256];
   const beamlock_device device = {"bs1", NULL,        write_byte, 256, 2,       set_beam, set_angle,
                                   park,  read_energy, energies,   256, "1e-12", 64,       range};
   beamlock link;
   const beamlock_planar planar = {16, set_direction};
+  memset(&link, 0xFF, sizeof link); /* A link on the stack starts as anything. */
   if (argc > 1) beamlock_start(&link, &device);
   else beamlock_start_planar(&link, &device, &planar);
+  if (argc > 2) beamlock_announce_queue(&link, (uint8_t)atoi(argv[2]));
   for (int byte; (byte = getchar()) != EOF;) beamlock_receive(&link, (char)byte);
   return 0;
 }
