@@ -52,6 +52,7 @@ class Hardware:
 
 
 MAX_REQUEST = 128
+QUEUE = 16  # Requests wait in the socket, which holds far more, and are carried out one by one.
 NAME, INTEGER, NUMBER = r"[A-Za-z0-9_.-]{1,32}", r"\d{1,5}", r"-?\d+(\.\d+)?"
 SPAN = rf"{INTEGER}(-{INTEGER})?"
 SYNTAX = {
@@ -97,7 +98,7 @@ def carry_out(hw, request):
         case ["HELLO"]:
             return (f"HELLO protocol=1 id={hw.id} roles=array,radio beams={hw.beams} chains={hw.chains}"
                     f" steering=switched max_listen={hw.max_listen}"
-                    f" tick_s={hw.tick_s} counter_bits={hw.counter_bits}")
+                    f" tick_s={hw.tick_s} counter_bits={hw.counter_bits} queue={QUEUE}")
         case ["PING"]:
             return "PONG"
         case ["LISTEN", ue, chains, beams]:
