@@ -1,12 +1,16 @@
 /** Checks a site, and greets every device of it without steering any. */
 import { filter, firstValueFrom, lastValueFrom, takeUntil } from 'rxjs';
 import { messageOf } from '../core/errors.js';
+import { median } from '../core/maths/statistics.js';
 import { after, type Clock } from '../devices/clock.js';
+import { Deadline } from '../devices/deadline.js';
+import { wireTimeS } from '../devices/links/open.js';
 import { read } from '../devices/look.js';
 import { whyFailed } from '../devices/outcome.js';
-import type { Port } from '../devices/port.js';
+import { cureForDelay } from '../devices/pace.js';
+import { baudOf, type Port } from '../devices/port.js';
 import { Troubles } from '../loop/link-events.js';
-import { wireRate, type WireRate } from '../loop/live/wire-rate.js';
+import { wireRate, type LinkTiming, type WireRate } from '../loop/live/wire-rate.js';
 import type { Device } from '../site/devices.js';
 import { loadSite } from '../site/load.js';
 import type { Site } from '../site/schema.js';
@@ -14,12 +18,16 @@ import { loadTracker } from './plugins.js';
 import { deviceTransports, mockTransports, portsOf } from './run/transports.js';
 
 const GREETING_S = 12;
+const PINGS = 9;
+/** `1 PING*0000` and its answer. */
+const PING_BYTES = 24;
 
 export interface Greeted {
   readonly device: Device;
   readonly problem?: string;
   /** What a meter read, and whatever the device warned of. */
   readonly remarks: readonly string[];
+  readonly timing?: LinkTiming;
 }
 
 export async function checkSite(path: string): Promise<{ site: Site; limit?: WireRate }> {
@@ -68,11 +76,52 @@ async function greet(port: Port, clock: Clock): Promise<Greeted> {
       );
     else problem = whyFailed(outcome);
   }
+  const roundTripS = problem ? undefined : await roundTripOf(port, clock);
+  const timing =
+    roundTripS === undefined
+      ? undefined
+      : {
+          delayS: Math.max(0, roundTripS - wireTimeS(PING_BYTES, baudOf(device, driver))),
+          queues: port.state$.value.controls?.queues === true,
+        };
+  if (timing && roundTripS !== undefined)
+    remarks.add(
+      [
+        `a round trip takes ${(1000 * roundTripS).toFixed(1)} ms`,
+        timing.queues && 'it queues requests',
+        cureForDelay(device, timing.delayS),
+      ]
+        .filter(Boolean)
+        .join('; '),
+    );
   // Greeting a free-running radio has started it.
   if (driver.freeRunning && device.roles.join() === 'radio')
     await lastValueFrom(port.park(), { defaultValue: null });
   connection.unsubscribe();
-  return { device, problem, remarks: [...remarks].filter((remark) => remark !== problem) };
+  return { device, problem, timing, remarks: [...remarks].filter((remark) => remark !== problem) };
+}
+
+/** The median of a few. Undefined for a device that has no ping. */
+async function roundTripOf(port: Port, clock: Clock): Promise<number | undefined> {
+  const timesS: number[] = [];
+  for (let i = 0; i < PINGS; i++) {
+    const startS = clock.nowS();
+    const { status } = await firstValueFrom(
+      Deadline.within(clock, 0.5, (deadline) =>
+        port.ask((controls) => controls.ping?.(), deadline),
+      ),
+    );
+    if (status === 'answered') timesS.push(clock.nowS() - startS);
+  }
+  return timesS.length ? median(timesS) : undefined;
+}
+
+/** By the round trips that were measured. */
+export function linkRate(site: Site, greeted: readonly Greeted[]): WireRate | undefined {
+  return wireRate(
+    site,
+    new Map(greeted.flatMap(({ device, timing }) => (timing ? [[device.name, timing]] : []))),
+  );
 }
 
 export function rateWarning(site: Site): string | undefined {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { checkSite, greetDevices, rateWarning } from '../api/check.js';
+import { checkSite, greetDevices, linkRate, rateWarning } from '../api/check.js';
 import { BeamlockError } from '../core/errors.js';
 import { option } from './options.js';
 import { log, print } from './terminal.js';
@@ -32,4 +32,9 @@ async function run(path: string, { mock = false }: { mock?: boolean }): Promise<
   const failed = greeted.filter(({ problem }) => problem).length;
   if (failed > 0)
     throw new BeamlockError('CHECK_FAILED', `${failed} of ${greeted.length} devices failed`);
+  const held = linkRate(site, greeted);
+  if (held)
+    print(
+      `With these round trips, up to ${Math.floor(held.rateHz)} slots a second hold; above that, ${held.station} is the first to fall behind. The time to measure comes on top.`,
+    );
 }

@@ -1,5 +1,6 @@
 /** How long a device takes to answer, and so when an answer is overdue. */
 import { clamp } from '../core/maths/geometry.js';
+import type { Device } from '../site/devices.js';
 import { wireTimeS } from './links/open.js';
 
 /** The protocol allows a second. Less than the least may be the host's own delay. */
@@ -40,4 +41,13 @@ export class Pace {
   gaveUp(nowS: number): void {
     this.usualS = Math.min(MOST_S, (2 * (nowS - this.sinceS)) / MARGIN);
   }
+}
+
+/** An FTDI adapter holds a short reply for 16 ms unless it is told otherwise. */
+const ADAPTER_S = [0.012, 0.022] as const;
+
+/** For a link that takes this long beyond its bytes' own time. */
+export function cureForDelay({ port = '' }: Device, delayS: number): string | undefined {
+  if (delayS < ADAPTER_S[0] || delayS > ADAPTER_S[1]) return undefined;
+  return `if ${port.startsWith('tcp://') ? 'its serial server has' : 'it is on'} a USB adapter, set that adapter's latency timer to 1 ms`;
 }

@@ -40,8 +40,8 @@ export interface Stations {
   aim?(station: Station, user: User, pointing: Pointing): Observable<unknown>;
   /** Points it there `afterS` after the slot's time, unless that would delay a measurement. */
   steerLater?(station: Station, user: User, pointing: Pointing, afterS: number): void;
-  /** Whether it takes a request to listen and one to range at once. */
-  queues?(station: Station): boolean;
+  /** Where it will point once it has done what it was sent. Only for one that takes requests to listen and to range at once. */
+  queuedPointing?(station: Station, user: User): Pointing | undefined;
   /** Whether a request takes time, so that a beam that is nearly the best is good enough to range along. */
   readonly isLive?: boolean;
   /** Runs one search. It completes at the slot's deadline at the latest, though the search may go on. */

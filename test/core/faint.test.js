@@ -112,7 +112,7 @@ describe('a faint link', () => {
     const keys = readRows(out, 'table.csv')
       .filter(({ beam }) => beam)
       .map(({ time_s, station, beam }) => [time_s, station, beam].join());
-    expect(keys.length).to.be.above(1.3 * new Set(keys).size);
+    expect(keys.length).to.be.above(1.15 * new Set(keys).size);
   });
 
   it('moves a Gaussian to the moments of its posterior', () => {

@@ -8,7 +8,7 @@ function sentOf(...requests) {
   const send = (line) => sent.push(/^\d+ ([^*]*)/.exec(line)[1]);
   const queue = new RequestQueue({ clock: new VirtualClock(), linesSent: 0, send });
   for (const request of [{ word: 'PING' }, ...requests]) queue.ask(request).subscribe();
-  while (!queue.idle) queue.settle({ kind: 'alive' });
+  while (!queue.idle) queue.settle({ kind: 'alive' }, '1 OK');
   return sent.slice(1);
 }
 

@@ -147,7 +147,7 @@ describe('faults', () => {
     );
     site.mock.pace = true;
     const testbed = (await virtualTestbed(site)).runUntil(5);
-    expect(figuresOf(testbed.layout, testbed.slots).missed_slots).to.be.within(1, 8);
+    expect(figuresOf(testbed.layout, testbed.slots).missed_slots).to.equal(0);
     expect(figuresOf(testbed.layout, testbed.between(1, 5))).to.include({
       success_pct: 100,
       missed_slots: 0,

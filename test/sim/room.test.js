@@ -148,7 +148,9 @@ describe('the mock room', () => {
       // A neighbour is 8 sin 1.5° = 0.2094 beamwidths off, where sin(π d) / (16 sin(π d / 16)) = 0.9297.
       expect(gainsDb(0)[30]).to.be.closeTo(dB(16), 1e-6);
       expect(gainsDb(0)[31]).to.be.closeTo(dB(16) - 0.633, 0.005);
-      const covered = [-46, -44, 44, 46].map((deg) => channel.front.antenna.covers(deg * DEGREE));
+      const covered = [-46, -44, 44, 46].map((deg) =>
+        channel.front.antenna.covers({ aoaRad: deg * DEGREE }),
+      );
       expect(covered).to.deep.equal([false, true, true, false]);
     });
 

@@ -139,7 +139,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
     const [outcome] = await Promise.allSettled([lastValueFrom(loop$, { defaultValue: null })]);
     await park();
     transports.stop();
-    const summary = await outputs.close({ notes: loop.unparked.map((message) => `${message}.`) });
+    const summary = await outputs.close({ notes: loop.notes.map((message) => `${message}.`) });
     slots$.complete();
     events$.complete();
     if (outcome.status === 'rejected') throw outcome.reason;

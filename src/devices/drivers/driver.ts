@@ -81,6 +81,8 @@ export interface Controls {
   move?(user: User, pointing: Pointing): Observable<Report>;
   /** A meter takes one fresh reading. */
   read?(): Observable<Report>;
+  /** The shortest exchange that it has, for timing its link. */
+  ping?(): Observable<Report>;
   locate?(user: User): Observable<Report>;
   /** Leaves the device safe and idle at the end of a run. */
   park?(): Observable<unknown>;

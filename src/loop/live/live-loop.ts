@@ -36,6 +36,7 @@ import type { Marker } from '../marker.js';
 import type { Pipeline } from '../pipeline.js';
 import type { SlotResult, TestbedEvent } from '../result.js';
 import type { SlotInput } from '../stations.js';
+import { Laggards } from './laggards.js';
 import { LiveStations, type SlotContext } from './live-stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
 import { startUp } from './start-up.js';
@@ -50,8 +51,8 @@ export class LiveLoop implements SlotContext {
   readonly events$ = new Subject<TestbedEvent>();
   readonly deviceState: DeviceState;
   readonly tourers = new Map<Station, Tourer>();
-  /** Why each front end that could not be parked was not. */
-  readonly unparked: string[] = [];
+  /** For the summary: which stations could not keep the rate, and which are not parked. */
+  readonly notes: string[] = [];
   readonly searches: SlotContext['searches'];
   later = new Subscription();
   orders = NO_ORDERS;
@@ -101,15 +102,22 @@ export class LiveLoop implements SlotContext {
   /** Runs slots until `stop` or the limit. */
   run(slotLimit = Infinity): Observable<SlotResult> {
     const idle$ = new Subject<void>();
+    const laggards = new Laggards(this.layout, this.slotClock.rateHz, (station) =>
+      this.lineOf(station),
+    );
     return idle$.pipe(
       startWith(undefined),
       concatMap(() => this.nextSlot()),
       // Above the stages, so that a slot under way is finished: the recording and the track end alike.
       takeUntil(this.stopping$.pipe(filter(Boolean))),
       this.stages,
-      tap(({ events }) => {
+      tap(({ events, timeS }) => {
         this.inSlot = false;
         for (const event of events) this.events$.next(event);
+        for (const message of laggards.add(this.deviceState.late.behind)) {
+          this.notes.push(message);
+          this.events$.next({ timeS, kind: 'link', trouble: true, message });
+        }
         this.applyCommands();
         idle$.next();
       }),
@@ -220,7 +228,7 @@ export class LiveLoop implements SlotContext {
       tap((outcome) => {
         const message = whyUnparked(port, outcome);
         if (!message) return;
-        this.unparked.push(message);
+        this.notes.push(message);
         this.events$.next({ timeS: this.slotClock.timeS, kind: 'link', trouble: true, message });
       }),
     );

@@ -1,5 +1,16 @@
 /** One slot on live devices, with its deadlines. */
-import { EMPTY, finalize, merge, Observable, Subscription, tap } from 'rxjs';
+import {
+  bufferCount,
+  concatMap,
+  EMPTY,
+  finalize,
+  from,
+  merge,
+  Observable,
+  Subscription,
+  takeWhile,
+  tap,
+} from 'rxjs';
 import type { Pointing } from '../../core/beams/pointing.js';
 import type { Layout, Listener, Station, User } from '../../core/layout.js';
 import type { Tour } from '../../core/observations/one-beam/follower.js';
@@ -23,6 +34,8 @@ import { Tourer } from './tourer.js';
 
 /** The share of a slot that measuring may take; the rest is for steering. */
 export const MEASURING_SHARE = 0.8;
+/** One user's sweep goes in parts that take about this long on the wire, so that others get their turn. */
+const [SHARED_S, SHARED_BEAMS] = [0.01, 16];
 
 /** What a slot needs of the loop that runs it. */
 export interface SlotContext {
@@ -80,12 +93,26 @@ export class LiveStations implements Stations {
     const port = line.ports.array;
     if (!this.loop.searches && port?.health.up && beams.length > station.array.beams / 2)
       this.allowForSweep(port, beams.length);
-    const deadline = isSpare ? this.slotEnd : this.deadlineOf(line);
-    return line.ask(
-      'array',
-      (controls) => controls.listen?.(user, beams, chains),
-      deadline,
-      BYTES_PER_ENERGY * beams.length,
+    const ask = (part: readonly number[]): Observable<Outcome> =>
+      line.ask(
+        'array',
+        (controls) => controls.listen?.(user, part, chains),
+        isSpare ? this.slotEnd : this.deadlineOf(line),
+        BYTES_PER_ENERGY * part.length,
+      );
+    if (
+      !port ||
+      !this.loop.searches ||
+      this.loop.layout.users.length === 1 ||
+      beams.length <= SHARED_BEAMS
+    )
+      return ask(beams);
+
+    const unitS = wireTimeS(BYTES_PER_ENERGY * SHARED_BEAMS, baudOf(port.device, port.driver));
+    return from(beams).pipe(
+      bufferCount(SHARED_BEAMS * Math.ceil(SHARED_S / unitS)),
+      concatMap(ask),
+      takeWhile(({ status }) => status === 'answered', true),
     );
   }
 
@@ -128,9 +155,10 @@ export class LiveStations implements Stations {
     );
   }
 
-  queues(station: Station): boolean {
-    const { array, radio } = this.loop.lineOf(station).ports;
-    return array === radio && array?.state$.value.controls?.queues === true;
+  queuedPointing(station: Station, user: User): Pointing | undefined {
+    const { ports, told } = this.loop.lineOf(station);
+    const queues = ports.array === ports.radio && ports.array?.state$.value.controls?.queues;
+    return queues ? (told.get(user.id) ?? this.pointing(station, user)) : undefined;
   }
 
   search(station: Station, user: User, work$: Observable<unknown>): Observable<unknown> {

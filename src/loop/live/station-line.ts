@@ -40,7 +40,7 @@ export class StationLine {
   private readonly errands = new Set<Subscription>();
   private cancelWatch?: () => void;
   /** What each user's chain was last told, for as long as nothing says that it stands elsewhere. */
-  private readonly told = new Map<string, Pointing>();
+  readonly told = new Map<string, Pointing>();
   /** On separate ports, one device waits while the other works, since listening and steering move the beam. */
   private readonly takesTurns: boolean;
   private working?: { role: Role; requests: number };

@@ -1,4 +1,4 @@
-/** The highest slot rate that the baud rates allow, were the devices and the host instant. */
+/** The highest slot rate that the links allow, were measuring and the host instant. */
 import { MIN_WIDTH } from '../../core/beams/lens-codebook.js';
 import { beamWindow } from '../../core/beams/lens.js';
 import { beamlockDriver } from '../../devices/drivers/beamlock/beamlock.js';
@@ -15,8 +15,17 @@ export interface WireRate {
   readonly station: string;
 }
 
+/** What `check` found of a link: how long an exchange takes beyond its bytes, and whether requests go together. */
+export interface LinkTiming {
+  readonly delayS: number;
+  readonly queues: boolean;
+}
+
 /** Of the slowest station. Undefined if no device is asked in every slot. */
-export function wireRate(site: Site): WireRate | undefined {
+export function wireRate(
+  site: Site,
+  timings?: ReadonlyMap<string, LinkTiming>,
+): WireRate | undefined {
   const width = site.tracker === 'adaptive' ? MIN_WIDTH : site.tracking.support_beams;
   const polled = devicesOf(site).filter(
     ({ driver, station }) => driver === 'beamlock' && !station?.array?.metered,
@@ -24,7 +33,7 @@ export function wireRate(site: Site): WireRate | undefined {
   const rates = site.stations.map(({ id }) => {
     const times = polled
       .filter(({ station }) => station?.id === id)
-      .map((device) => wireTimes(device, width));
+      .map((device) => wireTimes(device, width, timings?.get(device.name)));
     const total = (part: 'measuringS' | 'steeringS'): number =>
       times.reduce((sum, each) => sum + each[part], 0);
     return {
@@ -40,10 +49,11 @@ export function wireRate(site: Site): WireRate | undefined {
     .sort((a, b) => a.rateHz - b.rateHz)[0];
 }
 
-/** A station's exchanges follow one another: listen, steer, range, and steer again after fusion. */
+/** A station's exchanges follow one another: listen, range, and where the beam changes, steer before ranging and after fusion. */
 function wireTimes(
   { roles, station, users, baud = beamlockDriver.baud }: Device,
   width: number,
+  timing?: LinkTiming,
 ): { measuringS: number; steeringS: number } {
   const timeS = (request: Request, reply: Reply): number =>
     wireTimeS(
@@ -62,7 +72,8 @@ function wireTimes(
         pilots: beams.length,
         energiesDbm: beams.map(() => -99.99),
       };
-      measuringS += timeS({ word: 'LISTEN', ue, chains: 1, beams }, energy) + steerS;
+      measuringS +=
+        timeS({ word: 'LISTEN', ue, chains: 1, beams }, energy) + (timing?.queues ? 0 : steerS);
       steeringS += steerS;
     }
     if (radio) {
@@ -73,5 +84,6 @@ function wireTimes(
       );
     }
   }
-  return { measuringS, steeringS };
+  const trips = timing?.queues ? 1 : users.length * (Number(!!array) + Number(!!radio));
+  return { measuringS: measuringS + trips * (timing?.delayS ?? 0), steeringS };
 }

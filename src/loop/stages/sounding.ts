@@ -225,7 +225,8 @@ export class Sounding {
   /** The beam is nearly always right already, so a device with a queue ranges in the same round trip. */
   private rangeEarly(station: Listener, beams: readonly number[]): Observable<unknown>[] {
     const probe = this.probeOf(station);
-    const beam = this.stations.queues?.(station) ? this.heldBeam(station) : undefined;
+    const pointing = this.stations.queuedPointing?.(station, this.user);
+    const beam = pointing && beamOf(station, pointing);
     if (beam === undefined || probe.early || !beams.includes(beam)) return [];
     const early: Probe['early'] = (probe.early = { beam });
     return [

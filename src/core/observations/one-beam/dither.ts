@@ -157,7 +157,7 @@ export class Dither {
     // Each reading is in two pairs.
     const [surpriseRad, noise] = [aoaRad - state.mean[0]!, 2 * sigmaRad ** 2];
     const swerve = Math.max(0, surpriseRad ** 2 - state.at(0, 0) - noise);
-    const sinceS = SWERVE_READINGS * this.periodS;
+    const sinceS = SWERVE_READINGS * Math.max(this.periodS, USUAL_PERIOD_S);
     state.add(0, 0, swerve);
     state.add(0, 1, swerve / sinceS);
     state.add(1, 1, swerve / sinceS ** 2);

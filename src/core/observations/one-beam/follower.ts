@@ -39,6 +39,8 @@ const [BELIEVED, DISBELIEVED] = [4, -4];
 const [GAP_S, GAP_PERIODS] = [1, 6];
 /** It warns after this many readings within a width of a limit. */
 const READINGS_AT_LIMIT = 20;
+/** Too wide a beam makes it overshoot, so it takes this share of the stated width until that is checked. */
+const CAUTION = 0.8;
 const GUIDED_WIDTHS = [0, -0.5, 0, 0.5, 0, -1, 0, 1];
 
 /** Angles to read at in turn, over and over: each offset from a centre that moves. New `offsetsRad` start it anew. */
@@ -194,7 +196,13 @@ export class Follower {
     if (found && rising) {
       this.excursions = this.excursionsOf();
       const neighbour = rising.before.energyDbm > sample.energyDbm ? rising.before : sample;
-      this.dither = new Dither(rising.peak, neighbour, widthRad, this.periodS, found);
+      this.dither = new Dither(
+        rising.peak,
+        neighbour,
+        this.gauge ? CAUTION * widthRad : widthRad,
+        this.periodS,
+        found,
+      );
       return;
     }
 
@@ -242,7 +250,8 @@ export class Follower {
       this.warnings.push(
         `${station.id} is near the end of its travel; if its source lies beyond that, it follows a side lobe, and its angle is wrong`,
       );
-    const widthRad = this.gauge?.add(sample, rateRadS);
+    // A side lobe is narrower than the beam.
+    const widthRad = isAtLimit ? undefined : this.gauge?.add(sample, rateRadS);
     if (widthRad === undefined) return;
     if (widthRad < this.widthRad)
       this.warnings.push(

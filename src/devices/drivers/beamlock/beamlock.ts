@@ -21,8 +21,6 @@ import { BeamlockError } from '../../../core/errors.js';
 import { degrees } from '../../../core/maths/geometry.js';
 import type { Device } from '../../../site/devices.js';
 import { after } from '../../clock.js';
-import { wireTimeS } from '../../links/open.js';
-import { BYTES_PER_ENERGY } from '../../protocol/replies.js';
 import { MAX_LISTEN_BEAMS } from '../../protocol/requests.js';
 import type { Controls, Driver, Link } from '../driver.js';
 import { greeting } from '../greeting.js';
@@ -36,9 +34,6 @@ const HELLO_TRIES = 6;
 const HEARTBEAT_S = 0.3;
 /** With the longest names and beam numbers, this many ranges still fit in a request. */
 const MAX_RANGES = 7;
-
-/** One user's sweep goes in parts that take about this long on the wire, so that others get their turn. */
-const [SHARED_S, SHARED_BEAMS] = [0.01, 16];
 
 export const beamlockDriver: Driver = {
   baud: 115_200,
@@ -66,7 +61,7 @@ export const beamlockDriver: Driver = {
         if (problems.length > 0) throw new BeamlockError('WRONG_DEVICE', problems.join('; '));
         queue.capacity = capacityOf(hello);
         return merge(heartbeat(link, queue), reboots(link)).pipe(
-          startWith(controls(device, queue, hello, link.baud)),
+          startWith(controls(device, queue, hello)),
         );
       }),
     );
@@ -110,18 +105,11 @@ function reboots(link: Link): Observable<never> {
 }
 
 function controls(
-  { roles, users }: Device,
+  { roles }: Device,
   queue: RequestQueue,
   hello: Readonly<Record<string, string>>,
-  baud: number,
 ): Controls {
-  const share =
-    SHARED_BEAMS * Math.ceil(SHARED_S / wireTimeS(BYTES_PER_ENERGY * SHARED_BEAMS, baud));
-  const maxListen = Math.min(
-    MAX_LISTEN_BEAMS,
-    Number(hello.max_listen),
-    users.length > 1 ? share : Infinity,
-  );
+  const maxListen = Math.min(MAX_LISTEN_BEAMS, Number(hello.max_listen));
   const withHeight = hello.height === '1' || undefined;
   return {
     queues: queue.capacity > 1,
@@ -144,6 +132,7 @@ function controls(
           : { word: 'STEER', chain, beam },
       ),
     range: ({ id, chain }) => queue.ask({ word: 'RANGE', ue: id, chain }),
+    ping: () => queue.ask({ word: 'PING' }),
     locate: ({ id }) => queue.ask({ word: 'WHERE', ue: id, withHeight }),
     park: () => (roles.includes('array') ? queue.ask({ word: 'PARK' }) : EMPTY),
   };
