@@ -15,14 +15,14 @@ export class Pace {
   usualS?: number;
   /** The time on the wire of the longest reply that may be under way. */
   wireS = 0;
+  /** The same for sweeps, less their time on the wire. */
+  private longS?: number;
   private sinceS = 0;
   private isLong = false;
 
   get overdueS(): number {
-    const patienceS = this.isLong
-      ? MOST_S
-      : clamp(MARGIN * (this.usualS ?? MOST_S), LEAST_S, MOST_S);
-    return this.sinceS + patienceS + this.wireS;
+    const usualS = (this.isLong ? this.longS : this.usualS) ?? MOST_S;
+    return this.sinceS + clamp(MARGIN * usualS, LEAST_S, MOST_S) + this.wireS;
   }
 
   /** `isAlone` is whether no other request is waiting. */
@@ -33,13 +33,16 @@ export class Pace {
   }
 
   answered(nowS: number): void {
-    if (!this.isLong) this.usualS = Math.max(nowS - this.sinceS, FORGETTING * (this.usualS ?? 0));
+    const tookS = nowS - this.sinceS;
+    if (this.isLong)
+      this.longS = Math.max(tookS - this.wireS, this.usualS ?? 0, FORGETTING * (this.longS ?? 0));
+    else this.usualS = Math.max(tookS, FORGETTING * (this.usualS ?? 0));
     this.sinceS = nowS;
   }
 
   /** It may only have become slower, so the next wait is twice as long. */
   gaveUp(nowS: number): void {
-    this.usualS = Math.min(MOST_S, (2 * (nowS - this.sinceS)) / MARGIN);
+    this[this.isLong ? 'longS' : 'usualS'] = Math.min(MOST_S, (2 * (nowS - this.sinceS)) / MARGIN);
   }
 }
 

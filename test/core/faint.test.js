@@ -112,7 +112,9 @@ describe('a faint link', () => {
     const keys = readRows(out, 'table.csv')
       .filter(({ beam }) => beam)
       .map(({ time_s, station, beam }) => [time_s, station, beam].join());
-    expect(keys.length).to.be.above(1.15 * new Set(keys).size);
+    const replies = testbed.records.filter(({ rx }) => rx?.includes(' ENERGY '));
+    expect(keys).to.have.length(replies.flatMap(({ rx }) => rx.split(',')).length);
+    expect(keys.length).to.be.above(new Set(keys).size + 100);
   });
 
   it('moves a Gaussian to the moments of its posterior', () => {

@@ -33,7 +33,9 @@ describe('a station with one beam', () => {
   }
 
   it('turns a stage under an array to its zero, and follows with coarse beams', async () => {
-    const testbed = (await virtualTestbed(variant('scpi'))).runUntil(6);
+    const testbed = (
+      await virtualTestbed(variant('scpi', { mock: { array: { elements: 8 } } }))
+    ).runUntil(6);
     expect(alignedPct(testbed, 2, 6)).to.be.above(90);
     expect(degrees(hornAt(testbed, 5).aoaRad)).to.be.closeTo(0, 3);
   });
