@@ -45,7 +45,8 @@ export class LateReadings {
     this.behind = behind;
     return finished.flatMap(([station, ue]) => {
       const own = this.reports.filter((each) => each.station === station && each.report.ue === ue);
-      if (own.length === 0 || nowS - own.at(-1)!.clockS > STALE_S) return [];
+      const last = own.at(-1);
+      if (!last || nowS - last.clockS > STALE_S) return [];
       const timeOf = ({ clockS }: Timed): number => microseconds(clockS - originS);
       const listens = own.filter(({ report }) => report.scan);
       const ranging = own.findLast(({ report }) => !report.scan);
@@ -58,7 +59,7 @@ export class LateReadings {
           ...readingsOfSearch(station, ue, timeOf(listened), all),
           ...readingsOfSearch(station, ue, timeOf(ranging), [], ranging.report),
         ];
-      return readingsOfSearch(station, ue, timeOf((listened ?? ranging)!), all, ranging?.report);
+      return readingsOfSearch(station, ue, timeOf(listened ?? last), all, ranging?.report);
     });
   }
 }
