@@ -1,5 +1,6 @@
 /** The public library. Whatever is not exported here may change. */
 export { runExperiment, type ExperimentOptions, type ExperimentSummary } from './api/experiment.js';
+export type { LogPaths } from './api/log.js';
 export { startMocks, type MockOptions, type Mocks } from './api/mocks.js';
 export { replay, type ReplayOptions } from './api/replay.js';
 export { openTestbed, type TestbedOptions } from './api/testbed.js';

@@ -7,9 +7,8 @@ import { median, Moments } from '../core/maths/statistics.js';
 import type { SurveyResult } from '../core/tracking/tracker.js';
 import { requireNewFile, writeWhole } from '../outputs/files/folder.js';
 import type { Calibration } from '../site/calibration.js';
-import { describeSkipped } from '../site/input/line-reader.js';
 import { layoutOf } from '../site/layout.js';
-import { openLog, type Log, type LogOptions } from './log.js';
+import { openLog, type Log, type LogOptions, type LogPaths } from './log.js';
 
 export interface Calibrated {
   readonly calibration: Calibration;
@@ -68,7 +67,7 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
   if (refusals.length > 0)
     throw new BeamlockError(
       'BAD_FILE',
-      `${log.reader.path}: nothing could be calibrated; ${refusals.join('; ')}`,
+      `${log.name}: nothing could be calibrated; ${refusals.join('; ')}`,
     );
   const faults = (survey?.findings ?? []).map(({ message }) => message).join('; ');
   const why =
@@ -76,24 +75,24 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
     'that takes three or more angles and ranges of one user at a time, from stations whose sigmas are not 0';
   throw new BeamlockError(
     'BAD_FILE',
-    `${log.reader.path}: too few measurements have truth (a table needs true_x_m and true_y_m, true_range_m or true_aoa_deg, and a run needs a truth device), and the stations cannot be surveyed without it: ${why}`,
+    `${log.name}: too few measurements have truth (a table needs true_x_m and true_y_m, true_range_m or true_aoa_deg, and a run needs a truth device), and the stations cannot be surveyed without it: ${why}`,
   );
 }
 
-/** Writes the calibration file. `skipped` describes the lines that could not be used. */
+/** Writes the calibration file. `remarks` are on the log, such as the lines that could not be used. */
 export async function calibrateFile(
-  path: string,
+  paths: LogPaths,
   options: LogOptions & { out: string; onProgress?: (progress: number) => void },
-): Promise<Calibrated & { skipped: string[]; unsurveyed: string[] }> {
+): Promise<Calibrated & { remarks: string[]; unsurveyed: string[] }> {
   requireNewFile(options.out);
-  const log = await openLog(path, options);
-  const calibrated = await calibrate(log, () => options.onProgress?.(log.reader.progress));
+  const log = await openLog(paths, { ...options, rereads: true });
+  const calibrated = await calibrate(log, () => options.onProgress?.(log.progress()));
   const { calibration, survey } = calibrated;
   writeWhole(options.out, calibrationText(calibration));
   const unsurveyed = log.site.stations
     .map(({ id }) => id)
     .filter((id) => survey && !calibration.stations[id]);
-  return { ...calibrated, unsurveyed, skipped: describeSkipped(log.reader.skipped) };
+  return { ...calibrated, unsurveyed, remarks: log.remarks().list() };
 }
 
 export interface ErrorSize {

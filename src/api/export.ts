@@ -6,9 +6,8 @@ import { McapExport } from '../outputs/export/mcap.js';
 import { tableColumnsOf, tableRows } from '../outputs/export/table.js';
 import { requireNewFile } from '../outputs/files/folder.js';
 import { pointLine, PointMaker } from '../outputs/influx/points.js';
-import { describeSkipped } from '../site/input/line-reader.js';
 import { layoutOf } from '../site/layout.js';
-import { openLog } from './log.js';
+import { openLog, type LogPaths } from './log.js';
 import { openPlayable, type Playable, type PlayableOptions } from './playable.js';
 
 export type ExportFormat = 'table' | 'influx' | 'mcap';
@@ -21,16 +20,19 @@ export interface ExportOptions extends PlayableOptions {
   readonly onProgress?: (progress: number) => void;
 }
 
-/** Describes the lines that could not be used. */
-export async function exportRecording(path: string, options: ExportOptions): Promise<string[]> {
+/** Returns the remarks on the recording, such as its gaps. */
+export async function exportRecording(paths: LogPaths, options: ExportOptions): Promise<string[]> {
   const { format, out, onProgress } = options;
   requireNewFile(out);
   // A table holds raw measurements, so it needs no tracker.
-  const playable = format === 'table' ? undefined : await openPlayable(path, options);
-  const log = playable?.log ?? (await openLog(path, options));
+  const playable = format === 'table' ? undefined : await openPlayable(paths, options);
+  const log = playable?.log ?? (await openLog(paths, options));
   const run = log.recording?.header.run;
   if (run === undefined)
-    throw new BeamlockError('BAD_FILE', `${path} is not a recording; give a run's recording.jsonl`);
+    throw new BeamlockError(
+      'BAD_FILE',
+      `${log.name} is not a recording; give a run's recording.jsonl`,
+    );
 
   const failed = (error: unknown): never => {
     throw new BeamlockError('WRITE_FAILED', `cannot write ${out} (${messageOf(error)})`);
@@ -38,7 +40,7 @@ export async function exportRecording(path: string, options: ExportOptions): Pro
   const file = await open(out, 'wx').catch(failed);
   const write: Write = async (data) => {
     await file.writeFile(data).catch(failed);
-    onProgress?.(log.reader.progress);
+    onProgress?.(log.progress());
   };
   try {
     if (playable) {
@@ -57,7 +59,7 @@ export async function exportRecording(path: string, options: ExportOptions): Pro
   } finally {
     await file.close();
   }
-  return describeSkipped(log.reader.skipped);
+  return log.remarks().list();
 }
 
 async function* tracked(playable: Playable): AsyncIterable<{ slots: Slot[]; epochMs: number }> {

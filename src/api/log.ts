@@ -2,15 +2,17 @@
 import { BeamlockError } from '../core/errors.js';
 import { lazily } from '../core/maths/collections.js';
 import { Receiver } from '../devices/receiver.js';
+import type { Remarks } from '../logs/input/remarks.js';
+import { progressOf, Source, type SourceOptions } from '../logs/input/source.js';
 import type { Moment } from '../logs/moment.js';
 import { RecordingFile } from '../logs/recording/file.js';
 import type { Header } from '../logs/recording/format.js';
+import { withAllParts } from '../logs/recording/parts.js';
 import { Playback, type RecordedSlot } from '../logs/recording/playback.js';
 import { momentOf } from '../logs/recording/recorded-stations.js';
 import { Table } from '../logs/tables/table.js';
 import { withMockArrays } from '../sim/mock-lab.js';
 import { devicesOf } from '../site/devices.js';
-import type { LineReader } from '../site/input/line-reader.js';
 import { layoutOf } from '../site/layout.js';
 import { isModulePath, loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
@@ -23,43 +25,65 @@ export interface LogOptions {
   readonly map?: Readonly<Record<string, string>>;
 }
 
+/** Files, pipes, `-` for standard input, or a run's folder. Several are read as one log. */
+export type LogPaths = string | readonly string[];
+
 export interface Log {
+  /** For messages. */
+  readonly name: string;
   readonly site: Site;
-  /** Progress from 0 to 1, and the lines that could not be used. */
-  readonly reader: LineReader;
+  /** From 0 to 1. It stays 0 for a pipe. */
+  progress(): number;
+  /** Of the latest pass. */
+  remarks(): Remarks;
   /** In batches. */
   moments(): AsyncIterable<readonly Moment[]>;
   /** Absent for a table. */
   readonly recording?: { readonly header: Header; slots(): AsyncIterable<Iterable<RecordedSlot>> };
 }
 
-export async function openLog(path: string, options: LogOptions = {}): Promise<Log> {
+export async function openLog(
+  paths: LogPaths,
+  options: LogOptions & SourceOptions = {},
+): Promise<Log> {
   const site = options.site === undefined ? undefined : loadSite(options.site);
   const columns = new Map(Object.entries(options.map ?? {}));
-  const file = new RecordingFile(path);
-  const header = await file.header();
-  if (header) {
+  const sources: Source[] = [];
+  for (const path of await withAllParts([paths].flat()))
+    sources.push(await Source.open(path, options));
+  const [first, ...rest] = sources;
+  if (!first) throw new BeamlockError('BAD_ARGUMENT', 'give at least one file');
+  const { name } = first;
+  const progress = (): number => progressOf(sources);
+
+  const file = await RecordingFile.open([first, ...rest]);
+  if (file) {
     if (columns.size > 0)
-      throw new BeamlockError('BAD_ARGUMENT', `${path} is a recording; --map is for tables`);
-    return openRecording(file, header, site);
+      throw new BeamlockError('BAD_ARGUMENT', `${name} is a recording; --map is for tables`);
+    return { name, progress, ...(await openRecording(file, name, site)) };
   }
   if (!site)
     throw new BeamlockError(
       'BAD_ARGUMENT',
-      `${path} is not a recording, and a table needs --site to say where the stations are`,
+      first.bytesRead === 0
+        ? `${name} is empty`
+        : `${name} is not a recording, and a table needs --site to say where the stations are`,
     );
-  const table = new Table(path, layoutOf(site), columns);
-  return { site, reader: table, moments: () => table.moments() };
+  if (rest.length > 0) throw new BeamlockError('BAD_ARGUMENT', 'give one table');
+  const table = new Table(first, layoutOf(site), columns);
+  return { name, site, progress, remarks: () => table.remarks, moments: () => table.moments() };
 }
 
 async function openRecording(
   file: RecordingFile,
-  header: Header,
+  path: string,
   replacement?: Site,
-): Promise<Log> {
-  const { path } = file;
-  const recorded =
-    header.mock || (await namesMocks(file)) ? withMockArrays(header.site) : header.site;
+): Promise<Omit<Log, 'name' | 'progress'>> {
+  const { header, greetings } = file;
+  // The devices of "beamlock mock" say what they are.
+  const isMock =
+    header.mock || greetings?.some((entry) => 'rx' in entry && entry.rx.includes(' model=mock '));
+  const recorded = isMock ? withMockArrays(header.site) : header.site;
   // A recording may come from anywhere, so it does not get to name code to run.
   const trusted = replacement ? devicesOf(replacement).map(({ driver }) => driver) : [];
   for (const { driver } of devicesOf(recorded)) {
@@ -87,6 +111,7 @@ async function openRecording(
   async function* slots(): AsyncIterable<Iterable<RecordedSlot>> {
     const receivers = drivers.map(({ device, driver }) => new Receiver(device, driver));
     const playback = new Playback(layoutOf(recorded), recorded.rate_hz, receivers);
+    if (header.part > 1) playback.resume(greetings);
     for await (const entries of file.entries()) {
       yield lazily(entries, (entry) => playback.take(entry));
     }
@@ -96,14 +121,5 @@ async function openRecording(
   async function* moments(): AsyncIterable<Moment[]> {
     for await (const batch of slots()) yield Array.from(batch, momentOf);
   }
-  return { site, reader: file, moments, recording: { header, slots } };
-}
-
-/** Whether the devices that greeted the run were those of "beamlock mock". */
-async function namesMocks(file: RecordingFile): Promise<boolean> {
-  for await (const entries of file.entries()) {
-    if (entries.length > 0)
-      return entries.some((entry) => 'rx' in entry && entry.rx.includes(' model=mock '));
-  }
-  return false;
+  return { site, remarks: () => file.remarks, moments, recording: { header, slots } };
 }

@@ -5,6 +5,7 @@ import { BeamlockError } from '../core/errors.js';
 import type { Layout } from '../core/layout.js';
 import { lazily } from '../core/maths/collections.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
+import type { SourceOptions } from '../logs/input/source.js';
 import type { RecordedSlot } from '../logs/recording/playback.js';
 import { momentOf, RecordedStations, type Wants } from '../logs/recording/recorded-stations.js';
 import { commandEvent, NO_ORDERS, obey } from '../loop/command.js';
@@ -15,7 +16,7 @@ import type { SlotInput } from '../loop/stations.js';
 import { loadCalibration } from '../site/calibration.js';
 import { layoutOf } from '../site/layout.js';
 import { isModulePath } from '../site/load.js';
-import { openLog, type Log, type LogOptions } from './log.js';
+import { openLog, type Log, type LogOptions, type LogPaths } from './log.js';
 import { loadTracker } from './plugins.js';
 
 export interface PlayableOptions extends LogOptions {
@@ -52,14 +53,17 @@ const OTHER_TRACKER =
 const earlierTracker = ({ name }: TrackerDefinition): string =>
   `This recording was made by an earlier tracker: another revision of ${name}. Today's was given all that it measured, so the track differs from the live one. The figures on beams are of those that were really set.`;
 
-export async function openPlayable(path: string, options: PlayableOptions): Promise<Playable> {
-  const log = await openLog(path, options);
+export async function openPlayable(
+  paths: LogPaths,
+  options: PlayableOptions & SourceOptions,
+): Promise<Playable> {
+  const log = await openLog(paths, options);
   const { site, recording } = log;
   // A recording may come from anywhere, so it does not get to name code to run.
   if (recording && options.tracker === undefined && isModulePath(site.tracker)) {
     throw new BeamlockError(
       'BAD_ARGUMENT',
-      `${path} was made with a tracker module; to run it, add --tracker ${site.tracker}`,
+      `${log.name} was made with a tracker module; to run it, add --tracker ${site.tracker}`,
     );
   }
   const tracker = await loadTracker(options.tracker ?? site.tracker);
@@ -70,13 +74,13 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
   const layout = layoutOf(site, calibration);
   const sameTracker = tracker.name === site.tracker || options.tracker === site.tracker;
   // An earlier revision listened on other beams than this one would, so it is given all that was heard.
-  const given = sameTracker && tracker.revision !== recording?.header.tracker_revision;
+  const isEarlier = sameTracker && tracker.revision !== recording?.header.tracker_revision;
   const asRecorded =
-    given || (sameTracker && options.calibration === undefined && options.site === undefined);
+    isEarlier || (sameTracker && options.calibration === undefined && options.site === undefined);
   const findWorld = recording && (await worldFinderOf(recording.header.site));
   const caveats = !recording
     ? []
-    : given
+    : isEarlier
       ? [earlierTracker(tracker)]
       : sameTracker
         ? []
@@ -98,6 +102,8 @@ export async function openPlayable(path: string, options: PlayableOptions): Prom
           originS = recorded.originS;
           for (const { command } of recorded.commands) orders = obey(orders, command);
           const { slot, timeS } = recorded;
+          // After a gap it would search for the user, where the live one had no need to.
+          const given = isEarlier || recorded.followsGap;
           const { readings } = given ? momentOf(recorded) : recorded.interlude;
           const stations = new RecordedStations(recorded, sameTracker, wants);
           return withEarlierEvents(

@@ -7,7 +7,7 @@ import { requireFreeFolder } from '../outputs/files/folder.js';
 import { parseInfluxUrl } from '../outputs/influx/target.js';
 import { Outputs } from '../outputs/outputs.js';
 import type { Summary } from '../outputs/summary.js';
-import { describeSkipped } from '../site/input/line-reader.js';
+import type { LogPaths } from './log.js';
 import { openPlayable, type Pass, type Playable, type PlayableOptions } from './playable.js';
 import { newRunId } from './run-name.js';
 import type { TestbedOptions } from './testbed.js';
@@ -18,16 +18,19 @@ export interface ReplayOptions
   readonly speed?: number;
   /** Ends the replay early, with whole files. */
   readonly signal?: AbortSignal;
-  /** `progress` is from 0 to 1. */
+  /** `progress` is from 0 to 1. It stays 0 for a pipe. */
   readonly onSlot?: (slot: Slot, progress: number) => void;
   readonly onNotice?: (notice: Notice) => void;
 }
 
-export async function replay(path: string, options: ReplayOptions = {}): Promise<Summary> {
+export async function replay(paths: LogPaths, options: ReplayOptions = {}): Promise<Summary> {
+  return replayOpened(await openPlayable(paths, options), options);
+}
+
+export async function replayOpened(playable: Playable, options: ReplayOptions): Promise<Summary> {
   const { run = newRunId(), out: folder, speed, signal, onSlot, onNotice } = options;
   const influx = options.influx === undefined ? undefined : parseInfluxUrl(options.influx);
   if (folder !== undefined) requireFreeFolder(folder);
-  const playable = await openPlayable(path, options);
   const { log } = playable;
   const pass = playable.newPass();
 
@@ -61,7 +64,7 @@ export async function replay(path: string, options: ReplayOptions = {}): Promise
         }
         if (signal?.aborted) break;
         const slot = (outputs ??= open()).add(result);
-        onSlot?.(slot, log.reader.progress);
+        onSlot?.(slot, log.progress());
       }
       if (signal?.aborted) break;
       await outputs?.ready();
@@ -74,16 +77,16 @@ export async function replay(path: string, options: ReplayOptions = {}): Promise
 }
 
 function replayFigures({ log, caveats }: Playable, { wants }: Pass): Partial<Summary> {
-  const { skipped } = log.reader;
-  const notes = [...describeSkipped(skipped), ...caveats];
-  if (!wants) return { skipped_rows: skipped.count, notes };
+  const remarks = log.remarks();
+  const notes = [...remarks.list(), ...caveats];
+  if (!wants) return { skipped_rows: remarks.skippedCount, notes };
   if (wants.unrecordedBeams > 0) {
     notes.push(
       `This tracker wanted beams that were not recorded: ${wants.unrecordedBeams} of ${wants.beams}. If that is many, raise tracking.record_beams in the next run.`,
     );
   }
   return {
-    skipped_rows: skipped.count,
+    skipped_rows: remarks.skippedCount,
     unrecorded_beams: wants.unrecordedBeams,
     unrecorded_beams_pct: rounded((100 * wants.unrecordedBeams) / Math.max(1, wants.beams)),
     unrecorded_ranges: wants.unrecordedRanges,

@@ -3,7 +3,7 @@ import type { Fit } from '../analysis/calibration/fit.js';
 import { calibrateFile, errorSize, type ErrorSize } from '../api/calibrate.js';
 import type { LogOptions } from '../api/log.js';
 import type { Corrections } from '../site/calibration.js';
-import { option } from './options.js';
+import { LOG_FILES, option } from './options.js';
 import { figure } from './present.js';
 import { log, print, showProgress } from './terminal.js';
 
@@ -13,19 +13,19 @@ export function addCalibrateCommand(program: Command): void {
     .description(
       'learn each station’s corrections from a table or recording, with or without truth',
     )
-    .argument('<file>', 'a CSV table, or a run’s recording.jsonl')
+    .argument('<files...>', LOG_FILES)
     .addOption(option.site())
     .addOption(option.map())
     .requiredOption('--out <file>', 'the calibration file to write')
     .action(run);
 }
 
-async function run(file: string, flags: LogOptions & { out: string }): Promise<void> {
-  const { calibration, fits, survey, unsurveyed, skipped } = await calibrateFile(file, {
+async function run(files: string[], flags: LogOptions & { out: string }): Promise<void> {
+  const { calibration, fits, survey, unsurveyed, remarks } = await calibrateFile(files, {
     ...flags,
     onProgress: showProgress,
   });
-  for (const line of skipped) log(line);
+  for (const line of remarks) log(line);
   for (const { station, position, range, angle, elevation } of fits) {
     print(
       [

@@ -12,7 +12,10 @@ export function addExportCommand(program: Command): void {
   program
     .command('export')
     .description('write a recording as a measurement table, InfluxDB line protocol or MCAP')
-    .argument('<recording>', 'a run’s recording.jsonl')
+    .argument(
+      '<recording...>',
+      'a run’s folder or recording, some of its parts, or - for standard input',
+    )
     .requiredOption('--out <file>', 'the file to write')
     .addOption(
       new Option('--format <format>', 'default: by the ending .csv, .lp or .mcap').choices(
@@ -26,7 +29,7 @@ export function addExportCommand(program: Command): void {
 }
 
 async function run(
-  recording: string,
+  recording: string[],
   flags: PlayableOptions & { out: string; format?: ExportFormat },
 ): Promise<void> {
   const format = flags.format ?? FORMATS[extname(flags.out).toLowerCase()];
@@ -35,11 +38,11 @@ async function run(
       'BAD_ARGUMENT',
       `${flags.out}: end it in .csv, .lp or .mcap, or give --format`,
     );
-  const skipped = await exportRecording(recording, {
+  const remarks = await exportRecording(recording, {
     ...flags,
     format,
     onProgress: showProgress,
   });
-  for (const line of skipped) log(line);
+  for (const line of remarks) log(line);
   print(`The export is in ${flags.out}`);
 }

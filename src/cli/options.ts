@@ -1,6 +1,9 @@
 /** Options and argument parsers that several commands share. */
 import { InvalidArgumentError, Option } from 'commander';
 
+export const LOG_FILES =
+  'a run’s folder or recording, or tables; also .gz, a pipe, or - for standard input';
+
 export function numberFrom(low: number, high = Infinity): (text: string) => number {
   return (text) => {
     const value = text.trim() === '' ? NaN : Number(text);

@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import { openHttp, type HttpChoice } from '../api/dashboard/open.js';
 import { Player } from '../api/dashboard/player.js';
 import { openPlayable } from '../api/playable.js';
-import { replay, type ReplayOptions } from '../api/replay.js';
+import { replayOpened, type ReplayOptions } from '../api/replay.js';
 import { defaultFolder, newRunId } from '../api/run-name.js';
 import type { HttpServer } from '../outputs/dashboard/server.js';
 import { httpOption } from './http.js';
-import { numberFrom, option } from './options.js';
+import { LOG_FILES, numberFrom, option } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
@@ -20,7 +20,7 @@ export function addReplayCommand(program: Command): void {
   program
     .command('replay')
     .description('put a recording or a measurement table through the same pipeline')
-    .argument('<file>', 'a run’s recording.jsonl, or a CSV table')
+    .argument('<files...>', LOG_FILES)
     .addOption(option.site())
     .addOption(option.tracker())
     .addOption(option.calibration())
@@ -33,18 +33,23 @@ export function addReplayCommand(program: Command): void {
     .action(run);
 }
 
-async function run(file: string, flags: ReplayFlags): Promise<void> {
+async function run(files: string[], flags: ReplayFlags): Promise<void> {
   const http = await openHttp(flags.http ?? 'off');
-  await replayAndShow(file, flags, http).finally(() => http?.close());
+  await replayAndShow(files, flags, http).finally(() => http?.close());
 }
 
 /** With a viewer, the results are made first, at full speed, and `--speed` is the viewer's. */
-async function replayAndShow(file: string, flags: ReplayFlags, http?: HttpServer): Promise<void> {
+async function replayAndShow(
+  files: string[],
+  flags: ReplayFlags,
+  http?: HttpServer,
+): Promise<void> {
   const id = newRunId();
   const out = flags.out ?? defaultFolder(id);
   const signal = stopSignal();
   const span = { start_s: Infinity, end_s: -Infinity, speed: flags.speed ?? 1 };
-  const summary = await replay(file, {
+  const playable = await openPlayable(files, { ...flags, signal, rereads: http !== undefined });
+  const summary = await replayOpened(playable, {
     ...flags,
     speed: http ? undefined : flags.speed,
     run: id,
@@ -52,13 +57,13 @@ async function replayAndShow(file: string, flags: ReplayFlags, http?: HttpServer
     signal,
     onSlot(slot, progress) {
       [span.start_s, span.end_s] = [Math.min(span.start_s, slot.timeS), slot.timeS];
-      showStatus(() => `${(100 * progress).toFixed(0)} % | ${statusLine(slot)}`);
+      showStatus(() => (progress ? `${(100 * progress).toFixed(0)} % | ` : '') + statusLine(slot));
     },
     onNotice: ({ message }) => log(message),
   });
   presentSummary(summary, out);
   if (http) {
-    const player = new Player(await openPlayable(file, flags), id, span);
+    const player = new Player(playable, id, span);
     http.show(player);
     log(`Dashboard: ${http.url} until Ctrl-C`);
     await player.play(signal);

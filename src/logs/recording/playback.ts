@@ -11,6 +11,7 @@ import { DeviceState, type Interlude } from '../../loop/device-state.js';
 import { hasPair, type Pairing } from '../../loop/late.js';
 import { linkEvent } from '../../loop/link-events.js';
 import type { SlotTiming, TestbedEvent } from '../../loop/result.js';
+import type { Gap } from './file.js';
 import type { Entry } from './format.js';
 
 /** Between two slots. More than this many are dropped. */
@@ -28,6 +29,8 @@ export interface RecordedSlot {
   readonly timeS: number;
   /** When slot 0 was due, in the recording's own time. */
   readonly originS: number;
+  /** Whether entries are missing anywhere before it. */
+  readonly followsGap: boolean;
   /** What happened since the last slot was fused. */
   readonly commands: readonly { command: Command; timeS: number }[];
   readonly events: readonly TestbedEvent[];
@@ -55,6 +58,8 @@ export class Playback {
   private current?: RecordedSlot;
   private commands: RecordedSlot['commands'][number][] = [];
   private events: TestbedEvent[] = [];
+  private followsGap = false;
+  private lastTrafficS = 0;
 
   constructor(
     private readonly layout: Layout,
@@ -65,8 +70,20 @@ export class Playback {
     this.receivers = new Map(receivers.map((receiver) => [receiver.device.name, receiver]));
   }
 
+  /** For a later part on its own. Without the run's greetings, its devices are taken to be up. */
+  resume(greetings?: readonly Entry[]): void {
+    const allUp = [...this.receivers.keys()].map((device): Entry => ({
+      t: 0,
+      device,
+      link: 'ready',
+    }));
+    for (const entry of greetings ?? allUp) this.take(entry);
+    this.events = [];
+  }
+
   /** Returns the slot that this entry ends, if it ends one. */
-  take(entry: Entry): RecordedSlot | undefined {
+  take(entry: Entry | Gap): RecordedSlot | undefined {
+    if ('gap' in entry) return this.endAtGap();
     if ('device' in entry) {
       this.pass(entry);
     } else if ('slot' in entry) {
@@ -102,6 +119,15 @@ export class Playback {
     return current;
   }
 
+  /** Lines from beyond the gap may have gone into the present slot, which is then dropped. */
+  private endAtGap(): RecordedSlot | undefined {
+    this.followsGap = true;
+    this.phase++;
+    const ended = this.end();
+    const isPure = ended && this.lastTrafficS < ended.originS + ended.timeS + 1 / this.rateHz;
+    return isPure ? ended : undefined;
+  }
+
   private begin({ t, slot, due, missed }: Extract<Entry, { slot: number }>): void {
     this.phase++;
     const timeS = slot / this.rateHz;
@@ -109,6 +135,7 @@ export class Playback {
       slot,
       timeS,
       originS: due - timeS,
+      followsGap: this.followsGap,
       commands: this.commands,
       events: this.events,
       interlude: this.deviceState.takeInterlude({ slot, dueS: due, missed }, timeS),
@@ -128,6 +155,7 @@ export class Playback {
   private pass(traffic: Traffic): void {
     const receiver = this.receivers.get(traffic.device);
     if (!receiver) return;
+    this.lastTrafficS = traffic.t;
     if ('tx' in traffic) this.askedInPhase.set(receiver, this.phase);
     if ('link' in traffic && traffic.link === 'timeout') this.askedInPhase.delete(receiver);
     for (const report of receiver.take(traffic)) {

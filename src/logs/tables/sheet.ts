@@ -1,7 +1,8 @@
 /** Finds the header of a CSV file, whatever stands above it, and reads the rows below by column name. */
 import { parse } from 'csv-parse/sync';
 import { BeamlockError } from '../../core/errors.js';
-import type { LineReader } from '../../site/input/line-reader.js';
+import type { LineReader } from '../input/line-reader.js';
+import type { Remarks } from '../input/remarks.js';
 import { BadCell, Cells, quoted } from './cells.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -77,6 +78,7 @@ export class Row {
 /** What `convert` makes of each row, in batches. A row for which it throws BadCell is skipped and counted. */
 export async function* readSheet<T>(
   file: LineReader,
+  remarks: Remarks,
   columns: Columns,
   convert: (row: Row) => T,
 ): AsyncIterable<T[]> {
@@ -87,7 +89,7 @@ export async function* readSheet<T>(
     for (const text of lines) {
       line++;
       if (!row) {
-        row = headerIn(text, columns, `${file.path}:${line}`);
+        row = headerIn(text, columns, `${file.source.name}:${line}`);
         if (line < 10 && text.length > widestTitle.length) widestTitle = text;
         if (!row && line >= MAX_TITLE_LINES) throw noHeader(file, columns, widestTitle);
       } else if (/[^\s,;|"]/.test(text)) {
@@ -96,20 +98,21 @@ export async function* readSheet<T>(
         } catch (error) {
           if (!(error instanceof BadCell)) throw error;
           if (error.ambiguous)
-            throw new BeamlockError('BAD_FILE', `${file.path}:${line}: ${error.message}`);
-          file.skip(line, error.message);
+            throw new BeamlockError('BAD_FILE', `${file.source.name}:${line}: ${error.message}`);
+          remarks.skip(file.source.name, line, error.message);
         }
       }
     }
     used += batch.length;
     yield batch;
   }
+  if (file.flaw) throw new BeamlockError('BAD_FILE', `${file.source.name}: is ${file.flaw}`);
   if (!row) throw noHeader(file, columns, widestTitle);
   if (used > 0) return;
-  const reasons = file.skipped.first.map((skip) => `\n  line ${skip.line}: ${skip.reason}`);
+  const reasons = remarks.firstSkipped.map((skip) => `\n  line ${skip.line}: ${skip.reason}`);
   throw new BeamlockError(
     'BAD_FILE',
-    `${file.path}: has a header but no ${reasons.length ? 'usable ' : ''}rows${reasons.join('')}`,
+    `${file.source.name}: has a header but no ${reasons.length ? 'usable ' : ''}rows${reasons.join('')}`,
   );
 }
 
@@ -168,7 +171,7 @@ function headerIn(text: string, columns: Columns, place: string): Row | undefine
 }
 
 function noHeader(
-  { path }: LineReader,
+  { source: { name: path } }: LineReader,
   { known: [key], map }: Columns,
   sample: string,
 ): BeamlockError {

@@ -4,7 +4,9 @@ import type { Layout } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import type { Coordinates } from '../../core/maths/space.js';
 import type { Reading } from '../../core/observations/observation.js';
-import { LineReader } from '../../site/input/line-reader.js';
+import { LineReader } from '../input/line-reader.js';
+import { Remarks } from '../input/remarks.js';
+import type { Source } from '../input/source.js';
 import type { Moment } from '../moment.js';
 import { tableColumns, tableRow, type TableRow } from './rows.js';
 import { readSheet } from './sheet.js';
@@ -15,17 +17,19 @@ const REORDER_ROWS = 10_000;
 const MAX_LATE_ROWS = 100;
 const MAX_ROWS_AT_ONE_TIME = 200_000;
 
-export class Table extends LineReader {
+export class Table {
+  remarks = new Remarks();
+
   constructor(
-    path: string,
+    private readonly source: Source,
     private readonly layout: Layout,
     private readonly columnMap: ReadonlyMap<string, string>,
-  ) {
-    super(path);
-  }
+  ) {}
 
   async *moments(): AsyncIterable<readonly Moment[]> {
-    const { layout, path } = this;
+    const { layout, source } = this;
+    const path = source.name;
+    this.remarks = new Remarks();
     const waiting: TableRow[] = [];
     let [doneS, late] = [-Infinity, 0];
     const release = (keep: number): Moment[] => {
@@ -36,13 +40,16 @@ export class Table extends LineReader {
       return momentsOf(rows);
     };
 
-    for await (const rows of readSheet(this, tableColumns(layout, this.columnMap), (row) =>
-      tableRow(row, layout),
+    for await (const rows of readSheet(
+      new LineReader(source),
+      this.remarks,
+      tableColumns(layout, this.columnMap),
+      (row) => tableRow(row, layout),
     )) {
       for (const row of rows) {
         if (row.timeS > doneS) waiting.push(row);
         else if (++late <= MAX_LATE_ROWS)
-          this.skip(row.line, `is over ${REORDER_ROWS} rows out of time order`);
+          this.remarks.skip(path, row.line, `is over ${REORDER_ROWS} rows out of time order`);
         else
           throw new BeamlockError(
             'BAD_FILE',
