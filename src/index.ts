@@ -65,6 +65,7 @@ export type {
   UserEstimate,
   UserResult,
 } from './loop/result.js';
+export type { Ending } from './outputs/ending.js';
 export type { InfluxStatus } from './outputs/influx/sink.js';
 export type { Summary, SurveyFigures } from './outputs/summary.js';
 export type { Device, Role } from './site/devices.js';

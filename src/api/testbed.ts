@@ -22,6 +22,10 @@ export interface TestbedOptions {
   readonly rateHz?: number;
   /** Ends the run after this many. */
   readonly slots?: number;
+  /** Ends the run this long after its first slot, pauses included. */
+  readonly durationS?: number;
+  /** Ends the run as `stop` does. If its reason is a text, the summary quotes it. */
+  readonly signal?: AbortSignal;
   /** Of the mock world. */
   readonly seed?: number;
   /** The path of a calibration file. */
@@ -54,7 +58,9 @@ export async function openTestbed(
       'no station has an array or a radio, so there is nothing to run; add "radio: {}" or "array: {}"',
     );
   }
-  const { run = newRunId(), out: folder, slots } = options;
+  const { run = newRunId(), out: folder, slots, durationS, signal } = options;
+  if (durationS !== undefined && !(Number.isFinite(durationS) && durationS > 0))
+    throw new BeamlockError('BAD_ARGUMENT', 'durationS must be a number of seconds above 0');
   if (folder !== undefined) requireFreeFolder(folder);
   const calibration =
     options.calibration === undefined ? undefined : loadCalibration(options.calibration, site);
@@ -62,5 +68,14 @@ export async function openTestbed(
 
   if (isFast(site)) await warmUp(tracker);
   const transports = options.mock ? await mockTransports(site) : deviceTransports(site);
-  return startRun(transports, { run, tracker, calibration, influx, folder, slots });
+  return startRun(transports, {
+    run,
+    tracker,
+    calibration,
+    influx,
+    folder,
+    slots,
+    durationS,
+    signal,
+  });
 }

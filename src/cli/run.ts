@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { rateWarning } from '../api/check.js';
 import { liveSource } from '../api/dashboard/live.js';
 import { DEFAULT_PORT, openHttp, type HttpChoice } from '../api/dashboard/open.js';
@@ -13,8 +13,12 @@ import { favourMainThread } from './priority.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
 
+const MAX_NAME_LENGTH = 100;
+
 interface RunFlags extends TestbedOptions {
   rate?: number;
+  duration?: number;
+  name?: string;
   http?: HttpChoice;
   require?: Threshold[];
 }
@@ -28,6 +32,12 @@ export function addRunCommand(program: Command): void {
     .addOption(option.tracker())
     .option('--rate <hz>', 'slots a second (default: the site’s)', numberFrom(...RATES_HZ))
     .option('--slots <n>', 'stop after this many slots (default: at Ctrl-C)', wholeFrom(1))
+    .option('--duration <s>', 'stop after this many seconds', numberFrom(0.001))
+    .option(
+      '--name <text>',
+      'the run’s name in its results and in InfluxDB (default: the time)',
+      parseName,
+    )
     .addOption(option.seed())
     .addOption(option.influx())
     .addOption(httpOption(`${DEFAULT_PORT}, if free`))
@@ -35,6 +45,11 @@ export function addRunCommand(program: Command): void {
     .addOption(requireOption())
     .addOption(option.out())
     .action(run);
+}
+
+function parseName(text: string): string {
+  if (text.trim() && text.length <= MAX_NAME_LENGTH && !/\p{Cc}/u.test(text)) return text;
+  throw new InvalidArgumentError(`Give one line of 1 to ${MAX_NAME_LENGTH} characters.`);
 }
 
 async function run(site: string, flags: RunFlags): Promise<void> {
@@ -46,8 +61,15 @@ async function run(site: string, flags: RunFlags): Promise<void> {
 async function runAndShow(site: string, flags: RunFlags, http?: HttpServer): Promise<void> {
   const signal = stopSignal();
   const id = newRunId();
-  const out = flags.out ?? defaultFolder(id);
-  const testbed = await openTestbed(site, { ...flags, rateHz: flags.rate, run: id, out });
+  const out = flags.out ?? defaultFolder(id, flags.name);
+  const testbed = await openTestbed(site, {
+    ...flags,
+    rateHz: flags.rate,
+    durationS: flags.duration,
+    run: flags.name ?? id,
+    out,
+    signal,
+  });
   if (isFast(testbed.site)) favourMainThread();
   log(
     `Tracking with ${testbed.tracker} at ${testbed.site.rate_hz} slots a second, into ${out}. Ctrl-C stops.`,
@@ -61,10 +83,10 @@ async function runAndShow(site: string, flags: RunFlags, http?: HttpServer): Pro
   );
   testbed.slots$.subscribe((slot) => showStatus(() => statusLine(slot)));
 
-  const stop = (): void => void testbed.stop().catch(() => undefined);
-  if (signal.aborted) stop();
-  signal.addEventListener('abort', stop);
-  const summary = await testbed.finished;
+  const summary = await testbed.finished.catch((error: unknown) => {
+    log(`The run failed. Its results until then are in ${out}`);
+    throw error;
+  });
   presentSummary(summary, out);
   enforce(flags.require, { [summary.tracker]: summary });
 }

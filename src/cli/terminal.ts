@@ -1,9 +1,23 @@
 /** Progress and logs on stderr, results on stdout, and signals. */
+import { closeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 
 const REDRAW_MS = 200;
 /** Where stderr is a file, status lines pile up, so they are rare. */
 const LOG_STATUS_MS = 5000;
 const CLEAR_LINE = '\r\x1b[K';
+/** Those that would end the process, and that are sent to it from outside. SIGBREAK is Windows's. */
+const STOP_SIGNALS = [
+  'SIGINT',
+  'SIGTERM',
+  'SIGHUP',
+  'SIGQUIT',
+  'SIGUSR2',
+  'SIGALRM',
+  'SIGXCPU',
+  'SIGPWR',
+  'SIGBREAK',
+];
 
 let shownMs = performance.now();
 
@@ -40,9 +54,18 @@ export function showProgress(progress: number): void {
   showStatus(() => `${(100 * progress).toFixed(0)} % done`);
 }
 
-/** Aborts on SIGINT or SIGTERM. Repeats are ignored: npm passes on a Ctrl-C that arrived already. */
+/** Aborts with the signal's name as its reason. Repeats are ignored: npm passes on a Ctrl-C that arrived already. */
 export function stopSignal(): AbortSignal {
   const controller = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => controller.abort());
+  for (const signal of STOP_SIGNALS) process.on(signal, () => controller.abort(signal));
+  outliveTerminal();
   return controller.signal;
+}
+
+/** As it exits, Node restores each terminal that is still open, and aborts if one has hung up. */
+function outliveTerminal(): void {
+  const terminals = [0, 1, 2].filter((fd) => isatty(fd));
+  process.on('exit', () => {
+    for (const fd of terminals) if (!isatty(fd)) closeSync(fd);
+  });
 }

@@ -3,9 +3,9 @@ import { radians } from '../core/maths/geometry.js';
 import { name } from '../site/fields.js';
 import type { TestbedEvent } from './result.js';
 
-/** What an operator can tell a run. Commands take effect between slots, and are recorded. */
+/** What an operator can tell a run. Commands take effect between slots, and all but `stop` are recorded. */
 export const commandSchema = z.discriminatedUnion('kind', [
-  z.strictObject({ kind: z.enum(['pause', 'resume', 'reacquire']) }),
+  z.strictObject({ kind: z.enum(['pause', 'resume', 'reacquire', 'stop']) }),
   z.strictObject({
     kind: z.literal('steer'),
     station: name,
@@ -26,7 +26,9 @@ function describeCommand(command: Command): string {
     case 'release':
       return `${command.station} released to the tracker`;
     default:
-      return { pause: 'paused', resume: 'resumed', reacquire: 'reacquiring' }[command.kind];
+      return { pause: 'paused', resume: 'resumed', reacquire: 'reacquiring', stop: 'stopping' }[
+        command.kind
+      ];
   }
 }
 

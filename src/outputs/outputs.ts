@@ -4,11 +4,13 @@ import { Subject } from 'rxjs';
 import { Notes } from '../analysis/metrics/notes.js';
 import { Scorer, type Slot, type WorldFinder } from '../analysis/metrics/score.js';
 import { Tally } from '../analysis/metrics/summary.js';
+import { messageOf } from '../core/errors.js';
 import { isMetered, isSpatial, type Layout } from '../core/layout.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import { linkFigures } from '../devices/receiver.js';
 import type { Notice, SlotResult } from '../loop/result.js';
 import type { Site } from '../site/schema.js';
+import { describeEnding } from './ending.js';
 import {
   angleRows,
   ANGLES_HEADER,
@@ -18,7 +20,7 @@ import {
   trackRows,
 } from './files/csv.js';
 import { FileWriter } from './files/file-writer.js';
-import { createFolder, summaryText, writeWhole } from './files/folder.js';
+import { createFolder, RUNS_FOLDER, summaryText, writeWhole } from './files/folder.js';
 import { runReport } from './html/reports.js';
 import { Trail } from './html/trail.js';
 import { InfluxSink, type InfluxStatus } from './influx/sink.js';
@@ -99,6 +101,16 @@ export class Outputs {
 
   async close(extra: Partial<Summary> = {}): Promise<Summary> {
     await Promise.all([...this.files.map((file) => file.close()), this.influx?.close()]);
+    return this.summarise(extra);
+  }
+
+  /** For a process that is exiting, and can wait for nothing. */
+  closeNow(extra: Partial<Summary>): void {
+    for (const file of this.files) file.closeNow();
+    this.summarise(extra);
+  }
+
+  private summarise(extra: Partial<Summary>): Summary {
     const { run, source, site, folder } = this.options;
     const figures = this.tally.figures();
     const failed = this.files.filter(({ failure }) => failure);
@@ -112,6 +124,7 @@ export class Outputs {
       run,
       tracker: this.options.tracker.name,
       source,
+      ended: extra.ended,
       seed: source === 'mocks' ? site.mock.seed : undefined,
       ...figures,
       ...extra,
@@ -120,39 +133,40 @@ export class Outputs {
       influx: this.influxStatus,
       failed_files: failed.length ? failed.map(({ path }) => path) : undefined,
       notes: [
+        ...(extra.ended
+          ? describeEnding(extra.ended, source === 'devices' || source === 'mocks')
+          : []),
         ...this.notes.list(figures),
-
         ...(extra.notes ?? []),
         ...failed.map(({ failure }) => failure?.message ?? ''),
       ],
     };
     if (folder !== undefined) {
-      this.save(
-        summary,
-        join(folder, 'report.html'),
+      this.save(summary, join(folder, 'report.html'), () =>
         runReport(`Run ${run}`, summary, site, this.trail, this.tally.errorsM),
       );
-      this.save(summary, join(folder, 'summary.json'), summaryText(summary));
+      this.save(summary, join(folder, 'summary.json'), () => summaryText(summary));
     }
     return summary;
   }
 
   /** On a full disk the summary must still reach the caller. */
-  private save(summary: Summary, path: string, text: string): void {
+  private save(summary: Summary, path: string, text: () => string): void {
     try {
-      writeWhole(path, text);
-    } catch {
+      writeWhole(path, text());
+    } catch (error) {
+      summary.notes.push(`${messageOf(error)}.`);
       summary.failed_files = [...(summary.failed_files ?? []), path];
     }
   }
 
   private openInflux(firstTimeS: number): void {
-    const { influx, run, epochMs, folder = join('runs', run) } = this.options;
+    const { influx, run, epochMs, folder } = this.options;
     if (!influx) return;
     this.influx = new InfluxSink(
       influx,
       { run, epochMs: epochMs(firstTimeS) },
-      join(dirname(resolve(folder)), '.influx-spool'),
+      join(folder === undefined ? resolve(RUNS_FOLDER) : dirname(resolve(folder)), '.influx-spool'),
     );
     this.influx.notices$.subscribe((notice) => this.notices$.next(notice));
   }

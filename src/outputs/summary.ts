@@ -1,6 +1,7 @@
 import { rounded, type Figures, type StationFigures } from '../analysis/metrics/summary.js';
 import { degrees } from '../core/maths/geometry.js';
 import type { SurveyedStation } from '../core/tracking/tracker.js';
+import type { Ending } from './ending.js';
 import type { InfluxStatus } from './influx/sink.js';
 
 /** What the tracker learnt of a station, against the site and its calibration. */
@@ -40,6 +41,7 @@ export interface Summary extends Figures {
   run: string;
   tracker: string;
   source: 'devices' | 'mocks' | 'recording' | 'table';
+  ended?: Ending;
   /** Of the mock world. */
   seed?: number;
   /** A replay's lines that could not be used. */

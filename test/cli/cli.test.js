@@ -7,20 +7,9 @@ import { firstValueFrom } from 'rxjs';
 import { startMocks } from '../../src/api/mocks.js';
 import { openTestbed } from '../../src/api/testbed.js';
 import { loadSite } from '../../src/site/load.js';
-import {
-  beamlock,
-  CLI,
-  LAB,
-  readOutput,
-  readRows,
-  readSummary,
-  start,
-  until,
-} from '../support/cli.js';
+import { beamlock, CLI, LAB, readOutput, readSummary, start, until } from '../support/cli.js';
+import { rowsIn } from '../support/endings.js';
 import { failure, scratch, scratchFile } from '../support/system.js';
-
-const rowsIn = (out) =>
-  existsSync(join(out, 'track.csv')) ? readRows(out, 'track.csv').length : 0;
 
 async function replaysTo(out) {
   const again = scratch();
@@ -59,17 +48,6 @@ describe('command line', () => {
       expect(readSummary(out).fixes).to.be.at.least(35);
       expect(readSummary(out).position_rmse_m).to.be.below(0.3);
       expect(await replaysTo(out)).to.equal(readOutput(out, 'track.csv'));
-    });
-  }
-
-  for (const signal of ['SIGINT', 'SIGTERM']) {
-    it(`parks the beams, flushes and exits 0 on ${signal}`, async () => {
-      const out = scratch();
-      const run = start(['run', LAB, '--mock', '--out', out]);
-      await until(() => rowsIn(out) > 3);
-      expect(await run.stop(signal)).to.include({ status: 0 });
-      expect(readOutput(out, 'recording.jsonl').match(/"tx":"\d+ PARK/g)).to.have.length(3);
-      expect(readSummary(out).fixes).to.equal(rowsIn(out));
     });
   }
 

@@ -1,5 +1,5 @@
 /** A live run, from its first greeting to its summary: the loop, the recording and the outputs. */
-import { lastValueFrom, mergeMap, ReplaySubject, Subject, tap, type Observable } from 'rxjs';
+import { lastValueFrom, mergeMap, ReplaySubject, Subject, type Observable } from 'rxjs';
 import { worldFinderOf } from '../../analysis/metrics/find-world.js';
 import type { Slot } from '../../analysis/metrics/score.js';
 import type { Figures } from '../../analysis/metrics/summary.js';
@@ -8,8 +8,9 @@ import type { Observation } from '../../core/observations/observation.js';
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
 import { FORMAT, RECORDING_VERSION } from '../../logs/recording/format.js';
 import { Recorder } from '../../logs/recording/recorder.js';
-import { commandSchema, type Command } from '../../loop/command.js';
+import { commandEvent, commandSchema, type Command } from '../../loop/command.js';
 import { estimatesOf, type TestbedEvent, type UserEstimate } from '../../loop/result.js';
+import type { FileWriter } from '../../outputs/files/file-writer.js';
 import type { InfluxStatus } from '../../outputs/influx/sink.js';
 import type { InfluxTarget } from '../../outputs/influx/target.js';
 import { Outputs } from '../../outputs/outputs.js';
@@ -17,19 +18,20 @@ import type { Summary } from '../../outputs/summary.js';
 import type { Calibration } from '../../site/calibration.js';
 import { validate } from '../../site/input/yaml.js';
 import type { Site } from '../../site/schema.js';
+import { Life, type Limits } from './life.js';
+import { Guarded } from './subscribers.js';
 import { liveLoopOf, type Transports } from './transports.js';
 
 const REMEMBERED_EVENTS = 200;
 /** Bounds what piles up while no slot runs: during start-up, or a pause. */
 const MAX_WAITING_EVENTS = 10_000;
 
-export interface RunSettings {
+export interface RunSettings extends Limits {
   readonly run: string;
   readonly tracker: TrackerDefinition;
   readonly calibration?: Calibration;
   readonly influx?: InfluxTarget;
   readonly folder?: string;
-  readonly slots?: number;
 }
 
 export interface TestbedStatus {
@@ -44,7 +46,7 @@ export interface Testbed {
   readonly tracker: string;
   readonly site: Site;
   readonly layout: Layout;
-  /** Subscribers run inside the loop, so they must be quick. */
+  /** Subscribers run inside the loop, so they must be quick. One that throws fails the run. */
   readonly slots$: Observable<Slot>;
   /** Each station's own calibrated measurements, as in observations.csv. */
   readonly observations$: Observable<Observation>;
@@ -80,7 +82,6 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   const loop = await liveLoopOf(transports, tracker, calibration);
   const { layout, slotClock } = loop;
   const findWorld = await worldFinderOf(site);
-  const park = (): Promise<unknown> => lastValueFrom(loop.close(), { defaultValue: null });
 
   const events$ = new ReplaySubject<TestbedEvent>(REMEMBERED_EVENTS);
   // Each slot carries all events since the last, as it does in replay.
@@ -96,6 +97,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   const epochMs = (): number => Math.round(startedMs + 1000 * (slotClock.originS ?? 0));
   const source = lab ? 'mocks' : 'devices';
   let outputs: Outputs;
+  let recording: FileWriter | undefined;
   try {
     await lastValueFrom(loop.connect());
     outputs = new Outputs({
@@ -109,14 +111,14 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
       influx,
       epochMs,
     });
+    recording = outputs.openFile('recording.jsonl');
   } catch (error) {
-    await park();
+    await lastValueFrom(loop.close(), { defaultValue: null });
     throw error;
   }
   outputs.notices$.subscribe((notice) =>
     events$.next({ timeS: slotClock.timeS, kind: 'output', ...notice }),
   );
-  const recording = outputs.openFile('recording.jsonl');
   recorder.begin(
     {
       format: FORMAT,
@@ -132,30 +134,29 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   );
 
   const slots$ = new Subject<Slot>();
-  async function track(): Promise<Summary> {
-    const loop$ = loop
-      .run(settings.slots)
-      .pipe(tap((result) => slots$.next(outputs.add({ ...result, events: recent.splice(0) }))));
-    const [outcome] = await Promise.allSettled([lastValueFrom(loop$, { defaultValue: null })]);
-    await park();
-    transports.stop();
-    const summary = await outputs.close({ notes: loop.notes.map((message) => `${message}.`) });
-    slots$.complete();
-    events$.complete();
-    if (outcome.status === 'rejected') throw outcome.reason;
-    return summary;
-  }
-  const finished = track();
+  const life = new Life(loop, outputs, transports);
+  const finished = life.run(settings, {
+    next: (result) => slots$.next(outputs.add({ ...result, events: recent.splice(0) })),
+    complete() {
+      slots$.complete();
+      events$.complete();
+    },
+  });
+  const guarded = <T>(name: string, source$: Observable<T>): Observable<T> =>
+    new Guarded(source$, (error) => life.fail(error, `a subscriber of ${name} threw`));
 
   return {
     run,
     tracker: tracker.name,
     site,
     layout,
-    slots$: slots$.asObservable(),
-    observations$: slots$.pipe(mergeMap(({ observations }) => observations)),
-    estimates$: slots$.pipe(mergeMap(estimatesOf)),
-    events$: events$.asObservable(),
+    slots$: guarded('slots$', slots$),
+    observations$: guarded(
+      'observations$',
+      slots$.pipe(mergeMap(({ observations }) => observations)),
+    ),
+    estimates$: guarded('estimates$', slots$.pipe(mergeMap(estimatesOf))),
+    events$: guarded('events$', events$),
     mocks: lab && {
       block(station, blocked) {
         lab.block(station, blocked);
@@ -170,10 +171,15 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
       recording: !recording ? 'off' : recording.failure ? 'failed' : 'on',
       influx: outputs.influxStatus,
     }),
-    command: (command) =>
-      loop.command(validate(command, commandSchema, 'BAD_ARGUMENT', () => 'command')),
+    command(given) {
+      const command = validate(given, commandSchema, 'BAD_ARGUMENT', () => 'command');
+      if (command.kind === 'stop') {
+        events$.next(commandEvent(command, slotClock.timeS));
+        life.end({ by: 'stop' });
+      } else loop.command(command);
+    },
     stop() {
-      loop.stop();
+      life.end({ by: 'stop' });
       return finished;
     },
   };

@@ -4,7 +4,6 @@ import type { Traffic } from '../../devices/receiver.js';
 import { commandSchema } from '../../loop/command.js';
 import type { Marker } from '../../loop/marker.js';
 import { calibrationSchema } from '../../site/calibration.js';
-import { name } from '../../site/fields.js';
 import { siteSchema } from '../../site/rules.js';
 
 const pairs = z.array(z.tuple([z.string(), z.string()]));
@@ -15,7 +14,7 @@ export const RECORDING_VERSION = 1;
 export const headerSchema = z.object({
   format: z.literal(FORMAT),
   version: z.literal(RECORDING_VERSION, 'a later release made this recording; upgrade beamlock'),
-  run: name,
+  run: z.string(),
   /** When `t` was 0. */
   started_at: z.iso.datetime(),
   mock: z.boolean(),

@@ -1,8 +1,10 @@
 /** The live loop: connects the devices, runs slots on the clock, takes commands, and parks. */
 import {
   BehaviorSubject,
+  catchError,
   concatMap,
   defer,
+  EMPTY,
   filter,
   finalize,
   ignoreElements,
@@ -18,7 +20,7 @@ import {
   type Observable,
 } from 'rxjs';
 import { pointingTowards } from '../../core/beams/pointing.js';
-import { BeamlockError } from '../../core/errors.js';
+import { BeamlockError, messageOf } from '../../core/errors.js';
 import type { Layout, Station } from '../../core/layout.js';
 import { entryOf } from '../../core/maths/collections.js';
 import { radians } from '../../core/maths/geometry.js';
@@ -63,6 +65,7 @@ export class LiveLoop implements SlotContext {
   private readonly stopping$ = new BehaviorSubject(false);
   private commands: Command[] = [];
   private inSlot = false;
+  private isStopping = false;
 
   constructor(
     readonly layout: Layout,
@@ -89,25 +92,24 @@ export class LiveLoop implements SlotContext {
   connect(): Observable<void> {
     return defer(() => {
       for (const port of this.ports) this.connections.add(port.connect().subscribe());
+      const observer = { error: (error: unknown) => this.abort(error) };
       for (const tourer of this.tourers.values())
-        this.touring.add(
-          tourer.run().subscribe({ error: (error: unknown) => this.stopping$.error(error) }),
-        );
+        this.touring.add(tourer.run().subscribe(observer));
       for (const port of this.ports.filter(({ device }) => device.roles.includes('stage')))
-        this.touring.add(keepAtZero(port, this.slotClock.clock).subscribe());
+        this.touring.add(keepAtZero(port, this.slotClock.clock).subscribe(observer));
       return startUp(this.ports, this.slotClock.clock);
     });
   }
 
-  /** Runs slots until `stop` or the limit. */
-  run(slotLimit = Infinity): Observable<SlotResult> {
+  /** Runs slots until `stop` or the limit. None starts that is due at `untilS` or later. */
+  run(slotLimit = Infinity, untilS = Infinity): Observable<SlotResult> {
     const idle$ = new Subject<void>();
     const laggards = new Laggards(this.layout, this.slotClock.rateHz, (station) =>
       this.lineOf(station),
     );
     return idle$.pipe(
       startWith(undefined),
-      concatMap(() => this.nextSlot()),
+      concatMap(() => this.nextSlot(untilS)),
       // Above the stages, so that a slot under way is finished: the recording and the track end alike.
       takeUntil(this.stopping$.pipe(filter(Boolean))),
       this.stages,
@@ -126,7 +128,14 @@ export class LiveLoop implements SlotContext {
   }
 
   stop(): void {
+    this.isStopping = true;
     this.stopping$.next(true);
+  }
+
+  /** Fails the run at once, without waiting for the slot under way. */
+  abort(error: unknown): void {
+    this.isStopping = true;
+    this.stopping$.error(error);
   }
 
   /** Parks the beams and closes the ports. */
@@ -144,7 +153,7 @@ export class LiveLoop implements SlotContext {
   /** Takes effect at once, or at the end of the slot under way. */
   command(command: Command): void {
     if ('station' in command) this.checkSteering(command);
-    if (this.stopping$.value) throw new BeamlockError('BAD_ARGUMENT', 'the run has ended');
+    if (this.isStopping) throw new BeamlockError('BAD_ARGUMENT', 'the run has ended');
     if (this.commands.length >= MAX_WAITING_COMMANDS) {
       throw new BeamlockError(
         'BAD_ARGUMENT',
@@ -168,7 +177,7 @@ export class LiveLoop implements SlotContext {
   lineOf(station: Station): StationLine {
     return entryOf(this.lines, station, () => {
       const ports = { array: this.portOf('array', station), radio: this.portOf('radio', station) };
-      return new StationLine(ports, this.slotClock.clock, (error) => this.stopping$.error(error));
+      return new StationLine(ports, this.slotClock.clock, (error) => this.abort(error));
     });
   }
 
@@ -177,8 +186,9 @@ export class LiveLoop implements SlotContext {
   }
 
   /** Emits the next slot that is due outside a pause. */
-  private nextSlot(): Observable<SlotInput> {
+  private nextSlot(untilS: number): Observable<SlotInput> {
     return this.slotClock.tick$.pipe(
+      filter(({ slot }) => slot / this.slotClock.rateHz < untilS),
       concatMap((tick) => (this.orders.paused ? this.steerHeld() : of(this.begin(tick)))),
       repeat(),
       take(1),
@@ -223,13 +233,18 @@ export class LiveLoop implements SlotContext {
     );
   }
 
+  /** A driver that fails in this keeps no other from parking. */
   private park(port: Port): Observable<Outcome> {
+    const warn = (message?: string): void => {
+      if (!message) return;
+      this.notes.push(message);
+      this.events$.next({ timeS: this.slotClock.timeS, kind: 'link', trouble: true, message });
+    };
     return port.park().pipe(
-      tap((outcome) => {
-        const message = whyUnparked(port, outcome);
-        if (!message) return;
-        this.notes.push(message);
-        this.events$.next({ timeS: this.slotClock.timeS, kind: 'link', trouble: true, message });
+      tap((outcome) => warn(whyUnparked(port, outcome))),
+      catchError((error: unknown) => {
+        warn(`${port.device.name} may not be parked: ${messageOf(error)}`);
+        return EMPTY;
       }),
     );
   }

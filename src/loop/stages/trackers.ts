@@ -5,6 +5,7 @@ import {
   type Hearing,
   type Observation,
 } from '../../core/observations/observation.js';
+import { BUILT_IN_TRACKERS } from '../../core/tracking/built-in.js';
 import { ServingStation } from '../../core/tracking/serving.js';
 import type {
   Estimate,
@@ -16,6 +17,7 @@ import type {
 import { vetEstimate } from '../../core/tracking/vet-estimate.js';
 import type { Pairing } from '../late.js';
 import type { TestbedEvent } from '../result.js';
+import { vetTracker } from './vet-tracker.js';
 import { Warnings } from './warnings.js';
 
 export interface Fused {
@@ -40,6 +42,7 @@ interface UserTracker {
 }
 
 export class Trackers {
+  private readonly definition: TrackerDefinition;
   private readonly shared: unknown;
   private readonly followers = new Map<User, UserTracker>();
   private warned = false;
@@ -47,9 +50,10 @@ export class Trackers {
 
   constructor(
     private readonly layout: Layout,
-    private readonly definition: TrackerDefinition,
+    definition: TrackerDefinition,
   ) {
-    this.shared = definition.share?.(layout);
+    this.definition = BUILT_IN_TRACKERS.includes(definition) ? definition : vetTracker(definition);
+    this.shared = this.definition.share?.(layout);
     for (const user of layout.users) {
       const servingStation = new ServingStation(layout.tracking);
       this.followers.set(user, { tracker: this.create(user), servingStation, located: false });

@@ -1,29 +1,43 @@
-import { once } from 'node:events';
-import { createWriteStream, openSync, type WriteStream } from 'node:fs';
-import { finished } from 'node:stream/promises';
+import { closeSync, openSync, write, writeSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { BeamlockError, messageOf } from '../../core/errors.js';
 
 /** Text reaches the operating system within this time, so a killed process loses no more. */
 const FLUSH_MS = 250;
 const CHUNK_BYTES = 64 * 1024;
 const MAX_BYTES_PER_CHARACTER = 3;
+const EASY_BACKLOG_BYTES = 2 ** 20;
 const MAX_BACKLOG_BYTES = 32 * 2 ** 20;
 
-/** Appends text without blocking. On a full or stalled disk it says so once, and stops. */
+const writeAt = promisify(write);
+
+/**
+ * Appends text without blocking. On a full or stalled disk it says so once, and stops.
+ * It keeps its own backlog and position, since a stream's could not be written as the process exits.
+ */
 export class FileWriter {
   failure?: BeamlockError;
-  private readonly stream: WriteStream;
-  private readonly timer = setInterval(() => this.flush(), FLUSH_MS).unref();
+  private readonly fd: number;
+  private readonly timer: NodeJS.Timeout;
   /** Text waits as bytes. As a string, each of its pieces would be copied in every collection. */
   private readonly pending = Buffer.allocUnsafe(CHUNK_BYTES);
   private pendingBytes = 0;
+  private readonly backlog: Buffer[] = [];
+  private backlogBytes = 0;
+  private position = 0;
+  private draining?: Promise<void>;
+  private isClosed = false;
 
   constructor(
     readonly path: string,
     private readonly onFailure: (failure: BeamlockError) => void,
   ) {
-    this.stream = createWriteStream(path, { fd: openSync(path, 'wx'), highWaterMark: 2 ** 20 });
-    this.stream.on('error', (error) => this.fail(messageOf(error)));
+    try {
+      this.fd = openSync(path, 'wx');
+    } catch (error) {
+      throw new BeamlockError('WRITE_FAILED', `cannot write ${path} (${messageOf(error)})`);
+    }
+    this.timer = setInterval(() => this.flush(), FLUSH_MS).unref();
   }
 
   write(text: string): void {
@@ -34,14 +48,31 @@ export class FileWriter {
   }
 
   async ready(): Promise<void> {
-    if (this.stream.writableNeedDrain && !this.failure)
-      await once(this.stream, 'drain').catch(() => undefined);
+    if (this.backlogBytes > EASY_BACKLOG_BYTES) await this.draining;
   }
 
   async close(): Promise<void> {
+    this.end();
+    await this.draining;
+    this.attempt(() => closeSync(this.fd));
+  }
+
+  /** For a process that is exiting. A write under way is made again, at the same place. */
+  closeNow(): void {
+    this.end();
+    this.attempt(() => {
+      for (const bytes of this.backlog.splice(0)) {
+        for (let done = 0; done < bytes.length;)
+          done += writeSync(this.fd, bytes, done, undefined, this.position + done);
+        this.position += bytes.length;
+      }
+    });
+  }
+
+  private end(): void {
     clearInterval(this.timer);
     this.flush();
-    await finished(this.stream.end()).catch(() => undefined);
+    this.isClosed = true;
   }
 
   private flush(): void {
@@ -50,8 +81,34 @@ export class FileWriter {
   }
 
   private send(bytes: Buffer): void {
-    if (this.stream.writableLength > MAX_BACKLOG_BYTES) this.fail('the disk is 32 MiB behind');
-    if (!this.failure) this.stream.write(bytes);
+    if (this.backlogBytes > MAX_BACKLOG_BYTES) this.fail('the disk is 32 MiB behind');
+    if (this.failure || this.isClosed) return;
+    this.backlog.push(bytes);
+    this.backlogBytes += bytes.length;
+    this.draining ??= this.drain();
+  }
+
+  private async drain(): Promise<void> {
+    try {
+      for (let bytes; (bytes = this.backlog[0]); this.backlog.shift()) {
+        for (let done = 0; done < bytes.length;)
+          done += (await writeAt(this.fd, bytes, done, undefined, this.position + done))
+            .bytesWritten;
+        this.position += bytes.length;
+        this.backlogBytes -= bytes.length;
+      }
+    } catch (error) {
+      this.fail(messageOf(error));
+    }
+    this.draining = undefined;
+  }
+
+  private attempt(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.fail(messageOf(error));
+    }
   }
 
   private fail(reason: string): void {
