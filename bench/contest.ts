@@ -34,7 +34,7 @@ export interface Live extends Run, Timing {
   readonly mockAgeMs: number;
 }
 
-export function timingOf({ summary }: Run): Timing {
+function timingOf({ summary }: Run): Timing {
   return {
     medianMs: summary.latency_median_ms,
     p99Ms: summary.latency_p99_ms,
@@ -47,37 +47,45 @@ export function timingOf({ summary }: Run): Timing {
 const recordingOf = ({ out }: Run): RecordingFile =>
   new RecordingFile(join(out, 'recording.jsonl'));
 
-/** The share of slots missed from `fromS` on. */
-export async function laterMissedPct(run: Run, rateHz: number, fromS: number): Promise<number> {
-  let [done, missed] = [0, 0];
-  for await (const entries of recordingOf(run).entries()) {
-    for (const entry of entries) {
-      if (!('slot' in entry) || entry.slot < fromS * rateHz) continue;
-      done++;
-      missed += entry.missed;
-    }
-  }
-  return (100 * missed) / (done + missed);
+interface LiveOptions {
+  readonly flags?: readonly string[];
+  readonly sampleS?: number;
+  /** Another build, which then serves the mocks too. */
+  readonly program?: string;
 }
 
 /** `beamlock run` on mocks in another process. */
 export function live(
-  site: Site,
+  written: object,
   seconds: number,
-  flags: readonly string[] = [],
-  sampleS?: number,
+  { flags = [], sampleS, program }: LiveOptions = {},
 ): Promise<Live> {
-  return withMocks(site, async ({ path, readyMs }) => {
-    const slots = Math.round(seconds * site.rate_hz);
-    const run = await beamlock(['run', path, '--slots', slots, '--http', 0, ...flags], sampleS);
-    const startedMs = Date.parse((await recordingOf(run).header())?.started_at ?? '');
-    return { ...run, ...timingOf(run), site, mockAgeMs: startedMs - readyMs };
-  });
+  const site = loadSite(written as Site);
+  return withMocks(
+    written,
+    async ({ path, readyMs }) => {
+      const slots = Math.round(seconds * site.rate_hz);
+      const run = await beamlock(
+        ['run', path, '--slots', slots, '--http', 0, ...flags],
+        sampleS,
+        program,
+      );
+      const startedMs = Date.parse((await recordingOf(run).header())?.started_at ?? '');
+      return { ...run, ...timingOf(run), site, mockAgeMs: startedMs - readyMs };
+    },
+    program,
+  );
 }
 
-export async function bareSerialport(run: Live): Promise<Timing & Usage> {
+/** It sends a station's requests together where the mocks have a queue, or only the first: one exchange a slot. */
+export async function bareSerialport(run: Live, only?: 'first'): Promise<Timing & Usage> {
+  const manner = only ?? (run.site.mock.queue ? 'together' : 'in-turn');
   return withScript(run, async (script) => {
-    const finished = await runNode([inCheckout('bench/baselines/bare-serialport.js'), script]);
+    const finished = await runNode([
+      inCheckout('bench/baselines/bare-serialport.js'),
+      script,
+      manner,
+    ]);
     return { ...finished, ...baselineTiming(script, finished.stdout) };
   });
 }

@@ -10,7 +10,7 @@ const SAMPLE_S = 20;
 
 /** The memory of a long run, and the speed of its replay. */
 export async function longRun(): Promise<void> {
-  const run = await live({ ...shippedSite('lab'), rate_hz: 200 }, SECONDS, [], SAMPLE_S);
+  const run = await live({ ...shippedSite('lab'), rate_hz: 200 }, SECONDS, { sampleS: SAMPLE_S });
   const { slots } = run.summary;
   table(`${slots} slots at 200 a second`, [
     `Resident MB, every ${SAMPLE_S} s`,

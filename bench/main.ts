@@ -11,9 +11,9 @@ import { released } from './released.js';
 import { HELD_BACK, rooms, search, WORKING } from './rooms.js';
 import { scale } from './scale.js';
 import { soak } from './soak.js';
-import { wire } from './wire.js';
+import { paced, wire } from './wire.js';
 
-const USUAL = { latency, rate, wire, scale, 'long-run': longRun, experiment };
+const USUAL = { latency, rate, wire, paced, scale, 'long-run': longRun, experiment };
 const PARTS = new Map(
   Object.entries({
     ...USUAL,

@@ -1,40 +1,26 @@
 /** This checkout beside the last release, taking turns so that both meet the same machine. */
-import { execSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { median } from '../src/core/maths/statistics.js';
-import { scratch } from '../test/support/system.js';
-import { BEAMLOCK, beamlock, inCheckout, withMocks, type Run } from './harness.js';
+import { median, spread } from '../src/core/maths/statistics.js';
+import { BEAMLOCK, beamlock, withMocks, type Run } from './harness.js';
 import { table } from './table.js';
+import { lastRelease, RELEASE } from './release.js';
+import { RUNS } from './spread.js';
 
-const RELEASE = 'f320c65';
-const TURNS = 5;
 const RATE_HZ = 200;
 const SECONDS = 12;
 /** Long enough for start-up to be a small part of its replay. */
 const RECORDED_SECONDS = 100;
 
-/** Builds the release from this repository's history, and returns the path of its command. */
-function buildRelease(): string {
-  const cwd = scratch();
-  execSync(`git archive ${RELEASE} | tar -x -C "$TARGET"`, {
-    cwd: inCheckout(''),
-    env: { ...process.env, TARGET: cwd },
-  });
-  execSync('npm ci --silent --prefer-offline', { cwd });
-  return join(cwd, 'dist/cli/main.js');
-}
-
 export async function released(): Promise<void> {
-  const release = buildRelease();
+  const { program: release, labSite } = lastRelease();
   const programs = [release, BEAMLOCK].map((path) => ({
     path,
     latencyMs: [] as number[],
     replayHz: [] as number[],
   }));
-  // Its site and its mocks, since it would refuse the keys that have been added since.
-  const lab = parse(readFileSync(join(release, '../../../config/lab.yaml'), 'utf8')) as object;
+  const lab = parse(readFileSync(labSite, 'utf8')) as object;
   const site = { ...lab, rate_hz: RATE_HZ };
 
   const runFor = (seconds: number, program: string): Promise<Run> =>
@@ -45,7 +31,7 @@ export async function released(): Promise<void> {
       release,
     );
   const recorded = await runFor(RECORDED_SECONDS, release);
-  for (let turn = 0; turn < TURNS; turn++) {
+  for (let turn = 0; turn < RUNS; turn++) {
     for (const { path, latencyMs, replayHz } of turn % 2 ? programs.toReversed() : programs) {
       const run = await runFor(SECONDS, path);
       const replay = await beamlock(
@@ -60,17 +46,12 @@ export async function released(): Promise<void> {
     }
   }
 
-  const row = table(`Beside ${RELEASE}: the median of ${TURNS} runs, and their range`, [
+  const row = table(`Beside ${RELEASE}: the median of ${RUNS} runs, and their range`, [
     'Figure',
     RELEASE,
     'Now',
     'Ratio',
   ]);
-  const spread = (values: number[]): string =>
-    [median(values), Math.min(...values), Math.max(...values)]
-      .map((value) => value.toPrecision(4))
-      .join(' ')
-      .replace(/ (.*) (.*)/, ' ($1 to $2)');
   for (const [figure, key] of [
     [`Median latency at ${RATE_HZ} slots a second, ms`, 'latencyMs'],
     ['Replay, slots a second', 'replayHz'],

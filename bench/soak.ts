@@ -20,7 +20,7 @@ export async function soak(): Promise<void> {
     faults.push({ kind, station, at_s, for_s, probability: random.uniform(0.1, 1) });
   }
   const site = loadSite({ ...lab, rate_hz: 100, mock: { ...lab.mock, faults } });
-  const run = await live(site, SECONDS, [], SAMPLE_S);
+  const run = await live(site, SECONDS, { sampleS: SAMPLE_S });
   await requireSameReplay(run);
 
   const { slots, missed_slots, cut_slots, fixes, success_pct, position_rmse_m, links } =

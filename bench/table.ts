@@ -1,7 +1,7 @@
 export type Cell = string | number | undefined;
 
-const shown = (cell: Cell): string =>
-  typeof cell === 'number' ? String(Number(cell.toPrecision(cell < 100 ? 2 : 3))) : (cell ?? '');
+export const shown = (cell: Cell): string =>
+  typeof cell === 'number' ? String(Number(cell.toPrecision(cell < 10 ? 2 : 3))) : (cell ?? '');
 
 /** Prints a Markdown table's head, and returns what prints each row as it is measured. */
 export function table(title: string, columns: string[]): (...cells: Cell[]) => void {

@@ -1,39 +1,90 @@
-import { wireRate } from '../src/loop/live/wire-rate.js';
-import { loadSite } from '../src/site/load.js';
-import { bareSerialport, live } from './contest.js';
-import { shippedSite } from './harness.js';
+/** Mocks on pseudo-terminals that behave as slow links do. */
+import { median } from '../src/core/maths/statistics.js';
+import { bareSerialport, live, type Live } from './contest.js';
+import { requireSameReplay } from './harness.js';
+import { portedSite, type Link } from './ported.js';
+import { lastRelease, RELEASE } from './release.js';
+import { repeated, spread } from './spread.js';
 import { table } from './table.js';
 
-const SECONDS = 10;
-/** Slow enough for the slowest link, so that no deadline cuts a slot. */
-const RATE_HZ = 10;
-/** An FTDI adapter holds each reply for 1 ms in low-latency mode, and for 16 ms without. */
-const LINKS = [
-  [921_600, 1],
-  [115_200, 1],
-  [115_200, 16],
-] as const;
+const RUNS = 3;
+const LINKS: readonly (Link & { seconds: number })[] = [
+  { rateHz: 40, heldMs: 16, queue: 8, seconds: 20 },
+  { rateHz: 40, heldMs: 16, seconds: 20 },
+  { rateHz: 5, seconds: 40 },
+];
+const PACED = { baud: 921_600, heldMs: 1 };
+const PACED_SECONDS = 8;
+
+const cutPct = ({ summary }: Live): number => (100 * summary.cut_slots) / summary.slots;
 
 export async function wire(): Promise<void> {
-  const row = table(
-    'Mocks that keep to their baud rate, and hold each reply as a USB adapter does',
-    ['Baud', 'Held, ms', 'Median latency, ms', 'Bare, ms', 'Slots/s that fit', 'By baud alone'],
-  );
-  for (const [baud, heldMs] of LINKS) {
-    const lab = shippedSite('lab');
-    const site = loadSite({
-      ...lab,
-      rate_hz: RATE_HZ,
-      stations: lab.stations.map(({ array, radio, ...station }) => ({
-        ...station,
-        array: { ...array, baud },
-        radio: { ...radio, baud },
-      })),
-      mock: { ...lab.mock, pace: true, faults: [{ kind: 'late', delay_s: heldMs / 1000 }] },
-    });
-    const run = await live(site, SECONDS);
-    const { medianMs = NaN } = run;
-    const bareMs = (await bareSerialport(run)).medianMs;
-    row(String(baud), heldMs, medianMs, bareMs, 1000 / medianMs, wireRate(site)?.rateHz);
+  const row = table(`Slow links in the room: the median of ${RUNS} seeds, and their range`, [
+    'Slots/s',
+    'Held, ms',
+    'Queue',
+    'Aligned, %',
+    'Cut, %',
+    'Missed, %',
+    'Median latency, ms',
+    'One bare exchange, ms',
+  ]);
+  for (const link of LINKS) {
+    const runs = await repeated(
+      (i) => live(portedSite({ ...link, seed: i + 1 }), link.seconds),
+      RUNS,
+    );
+    for (const run of runs) await requireSameReplay(run);
+    const bare = runs[0] && link.heldMs ? await bareSerialport(runs[0], 'first') : undefined;
+    const figures = [
+      ({ summary }: Live) => summary.aligned_pct,
+      cutPct,
+      (run: Live) => run.missedPct,
+      (run: Live) => run.medianMs,
+    ];
+    row(
+      link.rateHz,
+      link.heldMs,
+      link.queue,
+      ...figures.map((figure) => spread(runs.map(figure))),
+      bare?.medianMs,
+    );
+  }
+}
+
+/** Each build's highest rate at which under 5 % of slots are cut or missed, on a ladder that both climb. */
+export async function paced(): Promise<void> {
+  const { program, labSite } = lastRelease();
+  const row = table(`921600 baud, replies held 1 ms: the median of ${RUNS} runs, and their range`, [
+    'Program',
+    'Slots/s',
+    'Cut or missed, %',
+    'Median latency, ms',
+    'Bare, ms',
+    'Holds',
+  ]);
+  for (const [name, queue, build] of [
+    [RELEASE, undefined, program],
+    ['now, no queue', undefined, undefined],
+    ['now, queue=8', 8, undefined],
+  ] as const) {
+    for (const rateHz of [80, 100, 125, 160, 200, 250, 320].filter(
+      (rate) => !queue || rate >= 160,
+    )) {
+      const site = portedSite({ ...PACED, rateHz, queue }, labSite);
+      const runs = await repeated(() => live(site, PACED_SECONDS, { program: build }), RUNS);
+      const lostPct = runs.map((run) => cutPct(run) + run.missedPct);
+      const holds = median(lostPct) < 5;
+      const bare = runs[0] && (await bareSerialport(runs[0]));
+      row(
+        name,
+        rateHz,
+        spread(lostPct),
+        spread(runs.map(({ medianMs }) => medianMs)),
+        bare?.medianMs,
+        holds ? 'yes' : 'no',
+      );
+      if (!holds) break;
+    }
   }
 }

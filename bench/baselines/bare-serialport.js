@@ -5,21 +5,28 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ReadlineParser, SerialPort } from 'serialport';
 
 const { ports, startMs, rateHz, slots } = JSON.parse(readFileSync(process.argv[2], 'utf8'));
+const manner = process.argv[3];
 const nowMs = () => performance.timeOrigin + performance.now();
 
 const devices = {};
 for (const [name, path] of Object.entries(ports)) {
-  const device = (devices[name] = { port: new SerialPort({ path, baudRate: 921_600 }) });
-  device.port.pipe(new ReadlineParser()).on('data', () => device.answered?.());
+  const device = (devices[name] = {
+    port: new SerialPort({ path, baudRate: 921_600 }),
+    waiting: [],
+  });
+  device.port.pipe(new ReadlineParser()).on('data', () => device.waiting.shift()?.());
 }
 
+const exchange = ([name, line]) =>
+  new Promise((resolve) => {
+    devices[name].waiting.push(resolve);
+    devices[name].port.write(line);
+  });
+
 async function converse(requests) {
-  for (const [name, line] of requests) {
-    await new Promise((resolve) => {
-      devices[name].answered = resolve;
-      devices[name].port.write(line);
-    });
-  }
+  if (manner === 'first') await exchange(requests[0]);
+  else if (manner === 'together') await Promise.all(requests.map(exchange));
+  else for (const request of requests) await exchange(request);
 }
 
 const done = [];
@@ -30,7 +37,7 @@ for (const { slot, measure, steer } of slots) {
   const beganMs = nowMs();
   if (beganMs - dueMs > 500 / rateHz) continue;
   await Promise.all(Object.values(measure).map(converse));
-  await Promise.all(Object.values(steer).map(converse));
+  if (manner !== 'first') await Promise.all(Object.values(steer).map(converse));
   done.push([Math.abs(beganMs - dueMs), nowMs() - beganMs]);
 }
 console.log(JSON.stringify(done));

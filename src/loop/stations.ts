@@ -38,6 +38,8 @@ export interface Stations {
   steer(station: Station, user: User, pointing: Pointing): Observable<Outcome>;
   /** In place of `steer`, after fusion. The slot waits for it only until the next is due. */
   aim?(station: Station, user: User, pointing: Pointing): Observable<unknown>;
+  /** How long steering takes to reach it. */
+  steeringDelayS?(station: Station): number;
   /** Points it there `afterS` after the slot's time, unless that would delay a measurement. */
   steerLater?(station: Station, user: User, pointing: Pointing, afterS: number): void;
   /** Where it will point once it has done what it was sent. Only for one that takes requests to listen and to range at once. */

@@ -48,7 +48,8 @@ async function expectSameReplay(testbed) {
 describe('replies held for 16 ms, at 40 slots a second', () => {
   it('take one round trip a slot with a queue, and no steering that changes nothing', async () => {
     const testbed = await run({ heldS: 0.016, mock: { queue: 8 } });
-    const { aligned_pct, latency_median_ms } = figures(testbed);
+    const { aligned_pct, latency_median_ms, cut_slots, slots } = figures(testbed);
+    expect(cut_slots / slots).to.be.below(0.05);
     expect(aligned_pct).to.be.above(98);
     expect(latency_median_ms).to.be.below(1.5 * 16);
     const sent = testbed.records.filter(({ tx, device }) => tx && device.startsWith('bs1'));
@@ -65,6 +66,18 @@ describe('replies held for 16 ms, at 40 slots a second', () => {
       /cannot keep 40 slots a second.*takes up to 16 ms.*latency timer/,
     );
     await expectSameReplay(testbed);
+  });
+
+  it('stretch the slots of a tracker that takes no late readings, and the user is told once', async () => {
+    const settings = { heldS: 0.016, tracker: 'fct' };
+    const [fast, slow] = [await run(settings, 12), await run({ ...settings, rate_hz: 10 }, 12)];
+    expect(figures(fast).aligned_pct).to.be.above(figures(slow).aligned_pct - 5);
+    expect(fast.loop.notes).to.have.length(1);
+    expect(fast.loop.notes[0]).to.match(
+      /cannot keep 40 slots a second: measuring takes about (32|48) ms/,
+    );
+    expect(slow.loop.notes).to.deep.equal([]);
+    await expectSameReplay(fast);
   });
 
   it('never have the array and the radio at work together on two ports', async () => {
@@ -108,6 +121,11 @@ describe('a slow link', () => {
     expect(testbed.loop.notes.map((note) => note.slice(0, 3))).to.deep.equal(['bs1']);
   });
 
+  it('stretches no slot for one station among three', async () => {
+    const faults = [{ kind: 'late', station: 'bs1', delay_s: 0.06 }];
+    expect(figures(await run({ tracker: 'fct', faults }, 7)).missed_slots).to.equal(0);
+  });
+
   it('acquires at 9600 baud with 256 beams, and is never taken for silent', async () => {
     const testbed = await run(
       { rate_hz: 20, array: { beams: 256, baud: 9600 }, mock: { pace: true } },
@@ -142,7 +160,7 @@ describe('a slow link', () => {
 
 describe('between slots', () => {
   it('beams follow the predicted motion, at 5 slots a second', async () => {
-    expect(figures(await run({ rate_hz: 5 }, 30)).aligned_pct).to.be.above(95);
+    expect(figures(await run({ rate_hz: 5 }, 30)).aligned_pct).to.be.above(96);
   });
 
   it('readings that a pause has made stale are dropped', async () => {

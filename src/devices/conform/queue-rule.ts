@@ -1,10 +1,8 @@
 /** The rule for a device that announces `queue`. */
+import { MAX_QUEUE } from '../drivers/beamlock/identity.js';
 import { encodeFrame, MAX_REQUEST_BYTES, MAX_SEQUENCE } from '../protocol/frame.js';
 import { hasRole, Inapplicable, type Hello, type Rule } from './rule.js';
 import { Breach, demand, REPLY_TIMEOUT_S, type Session } from './session.js';
-
-/** The host never has more unanswered, whatever is announced. */
-const MOST_USED = 16;
 
 interface Probe {
   readonly body: string;
@@ -41,7 +39,7 @@ async function checkQueue(session: Session, hello: Hello, ue: string): Promise<v
   const { queue } = hello;
   if (queue === undefined) throw new Inapplicable('it announces no queue');
   demand(/^[1-9]\d*$/.test(queue), `queue is ${queue}; it must be a whole number from 1`);
-  const count = Math.min(Number(queue), MOST_USED);
+  const count = Math.min(Number(queue), MAX_QUEUE);
   const probes: Probe[] = [];
   for (let round = 0; probes.length < count; round++) probes.push(...probesOf(hello, ue, round));
   const requests = probes.slice(0, count).map((probe) => {

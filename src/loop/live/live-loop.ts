@@ -44,6 +44,7 @@ import type { SlotClock, Tick } from './slot-clock.js';
 import { startUp } from './start-up.js';
 import { StationLine } from './station-line.js';
 import { keepAtZero, Tourer } from './tourer.js';
+import { Allowance } from './allowance.js';
 
 const MAX_WAITING_COMMANDS = 100;
 
@@ -52,6 +53,7 @@ export class LiveLoop implements SlotContext {
   readonly record$ = new Subject<Traffic | Marker>();
   readonly events$ = new Subject<TestbedEvent>();
   readonly deviceState: DeviceState;
+  readonly allowance: Allowance;
   readonly tourers = new Map<Station, Tourer>();
   /** For the summary: which stations could not keep the rate, and which are not parked. */
   readonly notes: string[] = [];
@@ -76,6 +78,7 @@ export class LiveLoop implements SlotContext {
   ) {
     this.searches = takesLate ? new Set() : undefined;
     this.deviceState = new DeviceState(ports);
+    this.allowance = new Allowance(slotClock.rateHz);
 
     for (const port of ports) {
       const { roles, station } = port.device;
@@ -116,7 +119,10 @@ export class LiveLoop implements SlotContext {
       tap(({ events, timeS }) => {
         this.inSlot = false;
         for (const event of events) this.events$.next(event);
-        for (const message of laggards.add(this.deviceState.late.behind)) {
+        for (const message of [
+          ...laggards.add(this.deviceState.late.behind),
+          ...this.allowance.news(),
+        ]) {
           this.notes.push(message);
           this.events$.next({ timeS, kind: 'link', trouble: true, message });
         }

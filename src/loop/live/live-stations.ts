@@ -31,16 +31,19 @@ import type { Lag, Settled, Stations } from '../stations.js';
 import type { SlotClock, Tick } from './slot-clock.js';
 import { Errand, StationLine } from './station-line.js';
 import { Tourer } from './tourer.js';
+import type { Allowance } from './allowance.js';
 
-/** The share of a slot that measuring may take; the rest is for steering. */
-export const MEASURING_SHARE = 0.8;
 /** One user's sweep goes in parts that take about this long on the wire, so that others get their turn. */
 const [SHARED_S, SHARED_BEAMS] = [0.01, 16];
+
+/** A prediction further ahead than this is no better than none. */
+const MOST_LEAD_S = 0.1;
 
 /** What a slot needs of the loop that runs it. */
 export interface SlotContext {
   readonly slotClock: SlotClock;
   readonly deviceState: DeviceState;
+  readonly allowance: Allowance;
   readonly layout: Layout;
   portOf(role: Role, station?: Station): Port | undefined;
   mark(marker: Marker): void;
@@ -67,15 +70,17 @@ export class LiveStations implements Stations {
   private truthRequests = Subscription.EMPTY;
   private latencyS?: number;
   private unfinished = false;
+  /** How many searches are under way, and how many began together with those. Only where none may outlast the slot. */
+  private readonly round = { open: 0, begun: 0 };
 
   constructor(
     private readonly loop: SlotContext,
     private readonly tick: Tick,
     private readonly interlude: Interlude,
   ) {
-    const { rateHz, clock } = loop.slotClock;
+    const { clock } = loop.slotClock;
     this.startS = this.nowS;
-    this.budgetS = MEASURING_SHARE / rateHz;
+    this.budgetS = loop.allowance.seconds;
     this.measuringEndS = this.startS + this.budgetS;
     this.deadline = this.measuringEnd = new Deadline(clock);
     this.slotEnd = new Deadline(clock);
@@ -140,6 +145,12 @@ export class LiveStations implements Stations {
       : request$;
   }
 
+  /** Half an exchange, since nothing tells which way the time is lost. Settling is counted apart. */
+  steeringDelayS(station: Station): number {
+    const { usualS = 0 } = this.loop.lineOf(station).ports.array?.pace ?? {};
+    return station.array?.settleS ? 0 : Math.min(MOST_LEAD_S, usualS / 2);
+  }
+
   steerLater(station: Station, user: User, pointing: Pointing, afterS: number): void {
     const { slotClock, later } = this.loop;
     const line = this.loop.lineOf(station);
@@ -163,7 +174,7 @@ export class LiveStations implements Stations {
 
   search(station: Station, user: User, work$: Observable<unknown>): Observable<unknown> {
     const { searches, deviceState } = this.loop;
-    if (!searches) return work$;
+    if (!searches) return this.counted(work$);
     if (hasPair(deviceState.late.behind, station.id, user.id)) return EMPTY;
     const line = this.loop.lineOf(station);
     const errand = Object.assign(line.start(work$), { pair: [station.id, user.id] as const });
@@ -201,9 +212,12 @@ export class LiveStations implements Stations {
   *measure(work: Observable<unknown>[]): Steps<Lag> {
     const { measuringEnd, tick } = this;
     measuringEnd.set(this.measuringEndS);
+    let isStarved = false as boolean;
+    measuringEnd.whenPassed(() => (isStarved = this.round.open > this.round.begun / 2));
     yield inTurn(this.measuring(work)).pipe(finalize(() => measuringEnd.cancel()));
     const [t, cut] = [this.nowS, measuringEnd.passed];
     this.deadline = this.slotEnd;
+    this.loop.allowance.note(t - this.startS, isStarved);
     const { searches = new Set(), deviceState, slotClock } = this.loop;
     for (const errand of searches) if (errand.isDone) searches.delete(errand);
     const behind = [...searches].map(({ pair }) => pair);
@@ -254,6 +268,12 @@ export class LiveStations implements Stations {
       this.truthRequests.add(() => subscriber.complete()),
     );
     yield [...spare(), truthIsIn$];
+  }
+
+  private counted(work$: Observable<unknown>): Observable<unknown> {
+    const { round } = this;
+    round.begun = round.open++ === 0 ? 1 : round.begun + 1;
+    return work$.pipe(finalize(() => round.open--));
   }
 
   /** A sweep may not fit in a slot at this baud rate. Better to overrun than never to acquire. */

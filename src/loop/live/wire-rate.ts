@@ -8,7 +8,7 @@ import { encodeReply, type Reply } from '../../devices/protocol/replies.js';
 import { encodeRequest, type Request } from '../../devices/protocol/requests.js';
 import { devicesOf, type Device } from '../../site/devices.js';
 import type { Site } from '../../site/schema.js';
-import { MEASURING_SHARE } from './live-stations.js';
+import { MEASURING_SHARE } from './allowance.js';
 
 export interface WireRate {
   readonly rateHz: number;

@@ -9,6 +9,7 @@ import { beamOf, pointingAtBeam } from '../../core/beams/pointing.js';
 import { strongest, type Scan } from '../../core/beams/scan.js';
 import { BeamlockError } from '../../core/errors.js';
 import {
+  isPlanar,
   listens,
   sounds,
   type Layout,
@@ -23,8 +24,8 @@ import { inTurn, type Steps } from '../in-turn.js';
 import type { SlotInput, Stations } from '../stations.js';
 
 const MAX_PASSES = 3;
-/** A beam within this of the best is good enough to range along. */
-const NEAR_DB = 3;
+/** A beam this near the best is good enough to range along. Its neighbour may be weaker, since both hear the same path. */
+const [NEAR_DB, NEIGHBOUR_DB] = [3, 10];
 
 /** The searches to make next, given the slot's readings so far. */
 export type Planner = (
@@ -200,10 +201,11 @@ export class Sounding {
     requireBeams(station, [beam]);
 
     const { early, scan } = probe;
-    const isNear = (held?: number): boolean =>
-      held === beam ||
-      (stations.isLive === true &&
-        (scan.get(held ?? 0) ?? -Infinity) >= (scan.get(beam) ?? Infinity) - NEAR_DB);
+    const isNear = (held = 0): boolean => {
+      if (held === beam || !stations.isLive) return held === beam;
+      const belowDb = (scan.get(beam) ?? Infinity) - (scan.get(held) ?? -Infinity);
+      return belowDb <= NEAR_DB || (belowDb <= NEIGHBOUR_DB && areNeighbours(station, beam, held));
+    };
     const isDone = (held?: number): boolean =>
       held === beam || (probe.ranging?.timestamps ?? probe.ranging?.rangeM) !== undefined;
 
@@ -215,11 +217,18 @@ export class Sounding {
       yield* this.range(station);
       if (isDone(held)) return;
     }
+    yield* this.rangeAlong(station, beam);
+  }
+
+  private *rangeAlong(station: Listener, beam: number): Steps {
+    const { stations, user } = this;
+    const queues = stations.queuedPointing?.(station, user) !== undefined;
     let aimed = false as boolean;
-    yield stations
+    const steer$ = stations
       .steer(station, user, pointingAtBeam(station.array, beam))
       .pipe(tap(({ reports }) => (aimed = reports.some(({ kind }) => kind === 'steered'))));
-    if (aimed) yield* this.range(station);
+    yield queues ? [steer$, inTurn(this.range(station))] : steer$;
+    if (aimed && !queues) yield* this.range(station);
   }
 
   /** The beam is nearly always right already, so a device with a queue ranges in the same round trip. */
@@ -275,6 +284,12 @@ export class Sounding {
       repeats: [],
     }));
   }
+}
+
+function areNeighbours(station: Listener, beam: number, other: number): boolean {
+  return codebookOf(station)
+    .around(beam, isPlanar(station.array) ? 9 : 3)
+    .includes(other);
 }
 
 function requireBeams({ id, array }: Listener, beams: readonly number[]): void {

@@ -53,7 +53,8 @@ function* steering(layout: Layout, slot: FusedSlot, stations: Stations): Steps<S
       !slot.followers.has(station.id);
     const periodS = input.periodS ?? 0;
     const steps = canMove ? clamp(Math.round(periodS / STEP_S), 1, MAX_STEPS) : 1;
-    const aheadS = leadS(station, lagS) + periodS / steps / 2;
+    const aheadS =
+      leadS(station, lagS) + (stations.steeringDelayS?.(station) ?? 0) + periodS / steps / 2;
     const heldRad = input.orders.heldRad.get(station.id);
     const direction =
       heldRad === undefined

@@ -26,6 +26,7 @@ const SMOOTHING_S = 0.15;
 const SWING_RAD_S = 0.5;
 /** Its own angle is of use for this long. */
 const MEMORY_S = 1;
+const SLOW_S = 30;
 
 /** Its link is faint from this far above the level that is certain to be no noise, until it is that far above. */
 const [FAINT_DB, CLEAR_DB] = [1, 5];
@@ -51,6 +52,7 @@ export class Lock {
   /** Whether the path that it follows is known to be no side lobe. */
   private verified = false;
   private timeS = 0;
+  private unfinishedS = -Infinity;
 
   constructor(
     readonly station: Listener,
@@ -65,6 +67,11 @@ export class Lock {
   /** Whether it has yet to look for the user, and the site does not say exactly where. */
   get needsFirstSweep(): boolean {
     return this.sweeps.isNew && this.station.orientationSigmaRad > 0;
+  }
+
+  /** Whether its searches have lately outlasted their slots, so that a round trip costs more than pilots do. */
+  get isSlow(): boolean {
+    return this.timeS - this.unfinishedS < SLOW_S;
   }
 
   /** Whether it hears the user at full strength, and not where the track has them. */
@@ -125,6 +132,7 @@ export class Lock {
 
   /** Where to point while its search is still going on. */
   aimUnheard(timeS: number, fused?: Bearing): Bearing | undefined {
+    this.unfinishedS = timeS;
     const isGuided = this.heard ? this.explained : this.guided;
     return (
       this.faint?.aim(timeS, fused) ?? (isGuided && fused ? fused : (this.bearing(timeS) ?? fused))

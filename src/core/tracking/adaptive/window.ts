@@ -91,7 +91,8 @@ export function searchOf(
       if (heard.signal === 'certain' || beams.includes(heard.peak.beam)) return [];
     }
     if (persistence === 'glance') return [];
-    for (const wider of codebook.windows(first!, lobe))
+    const windows = codebook.windows(first!, lobe);
+    for (const wider of lock.isSlow ? [...windows].slice(-1) : windows)
       if (wider.some((beam) => !scan.has(beam))) return wider;
     return persistence === 'sweep' ? allBeams(station.array.beams) : [];
   }

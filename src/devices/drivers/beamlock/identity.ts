@@ -79,7 +79,7 @@ export function identityProblems(
   return problems;
 }
 
-const MAX_QUEUE = 16;
+export const MAX_QUEUE = 16;
 
 /** How many requests it may be sent at once. */
 export function capacityOf({ queue = '' }: Readonly<Record<string, string>>): number {
