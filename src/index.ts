@@ -66,6 +66,8 @@ export type {
   UserResult,
 } from './loop/result.js';
 export type { Ending } from './outputs/ending.js';
+export type { DiskStatus } from './outputs/files/disk-watch.js';
+export type { RecordingOptions } from './outputs/files/recording-files.js';
 export type { InfluxStatus } from './outputs/influx/sink.js';
 export type { Summary, SurveyFigures } from './outputs/summary.js';
 export type { Device, Role } from './site/devices.js';

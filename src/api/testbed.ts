@@ -2,6 +2,7 @@
 import { BeamlockError } from '../core/errors.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import { requireFreeFolder } from '../outputs/files/folder.js';
+import type { RecordingOptions } from '../outputs/files/recording-files.js';
 import { parseInfluxUrl } from '../outputs/influx/target.js';
 import { loadCalibration } from '../site/calibration.js';
 import { loadSite } from '../site/load.js';
@@ -14,7 +15,7 @@ import { isFast, warmUp } from './run/warm-up.js';
 
 export const RATES_HZ = [MIN_RATE_HZ, MAX_RATE_HZ] as const;
 
-export interface TestbedOptions {
+export interface TestbedOptions extends RecordingOptions {
   /** Mock devices in place of the site's ports. */
   readonly mock?: boolean;
   /** A built-in tracker's name, a module's path, or a definition. Default: the site's. */
@@ -58,9 +59,12 @@ export async function openTestbed(
       'no station has an array or a radio, so there is nothing to run; add "radio: {}" or "array: {}"',
     );
   }
-  const { run = newRunId(), out: folder, slots, durationS, signal } = options;
-  if (durationS !== undefined && !(Number.isFinite(durationS) && durationS > 0))
-    throw new BeamlockError('BAD_ARGUMENT', 'durationS must be a number of seconds above 0');
+  const { run = newRunId(), out: folder } = options;
+  for (const key of ['durationS', 'rotateS', 'rotateBytes'] as const) {
+    const value = options[key];
+    if (value !== undefined && !(Number.isFinite(value) && value > 0))
+      throw new BeamlockError('BAD_ARGUMENT', `${key} must be a number above 0`);
+  }
   if (folder !== undefined) requireFreeFolder(folder);
   const calibration =
     options.calibration === undefined ? undefined : loadCalibration(options.calibration, site);
@@ -68,14 +72,5 @@ export async function openTestbed(
 
   if (isFast(site)) await warmUp(tracker);
   const transports = options.mock ? await mockTransports(site) : deviceTransports(site);
-  return startRun(transports, {
-    run,
-    tracker,
-    calibration,
-    influx,
-    folder,
-    slots,
-    durationS,
-    signal,
-  });
+  return startRun(transports, { ...options, run, tracker, calibration, influx, folder });
 }

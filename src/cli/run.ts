@@ -10,6 +10,7 @@ import { httpOption } from './http.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { favourMainThread } from './priority.js';
+import { rotateOption, type Rotation } from './rotate.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
 
@@ -19,6 +20,7 @@ interface RunFlags extends TestbedOptions {
   rate?: number;
   duration?: number;
   name?: string;
+  rotate?: Rotation;
   http?: HttpChoice;
   require?: Threshold[];
 }
@@ -38,6 +40,8 @@ export function addRunCommand(program: Command): void {
       'the run’s name in its results and in InfluxDB (default: the time)',
       parseName,
     )
+    .option('--compress', 'record to recording.jsonl.gz, about four times smaller')
+    .addOption(rotateOption())
     .addOption(option.seed())
     .addOption(option.influx())
     .addOption(httpOption(`${DEFAULT_PORT}, if free`))
@@ -64,6 +68,7 @@ async function runAndShow(site: string, flags: RunFlags, http?: HttpServer): Pro
   const out = flags.out ?? defaultFolder(id, flags.name);
   const testbed = await openTestbed(site, {
     ...flags,
+    ...flags.rotate,
     rateHz: flags.rate,
     durationS: flags.duration,
     run: flags.name ?? id,

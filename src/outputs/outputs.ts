@@ -19,8 +19,9 @@ import {
   trackHeader,
   trackRows,
 } from './files/csv.js';
-import { FileWriter } from './files/file-writer.js';
+import { FileWriter, type OutputFile } from './files/file-writer.js';
 import { createFolder, RUNS_FOLDER, summaryText, writeWhole } from './files/folder.js';
+import { RecordingFiles, type RecordingOptions } from './files/recording-files.js';
 import { runReport } from './html/reports.js';
 import { Trail } from './html/trail.js';
 import { InfluxSink, type InfluxStatus } from './influx/sink.js';
@@ -47,11 +48,12 @@ export class Outputs {
   private readonly scorer: Scorer;
   private readonly notes: Notes;
   private readonly trail = new Trail();
-  private readonly files: FileWriter[] = [];
+  private readonly files: OutputFile[] = [];
   private readonly track?: FileWriter;
   private readonly observations?: FileWriter;
   private readonly angles?: FileWriter;
   private readonly spatial: boolean;
+  private recording?: RecordingFiles;
   private influx?: InfluxSink;
   private last?: Slot;
 
@@ -70,7 +72,22 @@ export class Outputs {
     return this.influx?.status();
   }
 
-  openFile(name: string, firstLine = ''): FileWriter | undefined {
+  /** Of all its files. */
+  get bytes(): number {
+    return this.files.reduce((sum, { bytes }) => sum + bytes, 0);
+  }
+
+  openRecording(options: RecordingOptions): RecordingFiles | undefined {
+    const { folder } = this.options;
+    if (folder === undefined) return undefined;
+    this.recording = new RecordingFiles(folder, options, (message) =>
+      this.notices$.next({ trouble: true, message }),
+    );
+    this.files.push(this.recording);
+    return this.recording;
+  }
+
+  private openFile(name: string, firstLine: string): FileWriter | undefined {
     const { folder } = this.options;
     if (folder === undefined) return undefined;
     const file = new FileWriter(join(folder, name), ({ message }) =>
@@ -130,6 +147,7 @@ export class Outputs {
       ...extra,
       stations: Object.fromEntries(stations),
       links: links && Object.fromEntries(links),
+      recording: this.recording && { parts: this.recording.parts, bytes: this.recording.bytes },
       influx: this.influxStatus,
       failed_files: failed.length ? failed.map(({ path }) => path) : undefined,
       notes: [

@@ -52,6 +52,8 @@ export interface Summary extends Figures {
   unrecorded_ranges?: number;
   stations: Record<string, StationFigures & SurveyFigures>;
   links?: Record<string, Record<string, number | boolean>>;
+  /** Its files, and their size on disk. */
+  recording?: { parts: number; bytes: number };
   influx?: InfluxStatus;
   /** Files that could not be written whole. */
   failed_files?: string[];

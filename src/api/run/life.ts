@@ -76,8 +76,7 @@ export class Life {
       this.end({ by: 'slots' });
       await this.attempt(() => lastValueFrom(loop.close(), { defaultValue: null }));
       await this.attempt(() => transports.stop());
-      const summary = await outputs.close(this.account());
-      complete();
+      const summary = await outputs.close(this.account()).finally(complete);
       if (this.failure) throw this.failure.error;
       return summary;
     } finally {

@@ -10,7 +10,8 @@ import { FORMAT, RECORDING_VERSION } from '../../logs/recording/format.js';
 import { Recorder } from '../../logs/recording/recorder.js';
 import { commandEvent, commandSchema, type Command } from '../../loop/command.js';
 import { estimatesOf, type TestbedEvent, type UserEstimate } from '../../loop/result.js';
-import type { FileWriter } from '../../outputs/files/file-writer.js';
+import { DiskWatch, type DiskStatus } from '../../outputs/files/disk-watch.js';
+import type { RecordingFiles, RecordingOptions } from '../../outputs/files/recording-files.js';
 import type { InfluxStatus } from '../../outputs/influx/sink.js';
 import type { InfluxTarget } from '../../outputs/influx/target.js';
 import { Outputs } from '../../outputs/outputs.js';
@@ -26,7 +27,7 @@ const REMEMBERED_EVENTS = 200;
 /** Bounds what piles up while no slot runs: during start-up, or a pause. */
 const MAX_WAITING_EVENTS = 10_000;
 
-export interface RunSettings extends Limits {
+export interface RunSettings extends Limits, RecordingOptions {
   readonly run: string;
   readonly tracker: TrackerDefinition;
   readonly calibration?: Calibration;
@@ -38,6 +39,8 @@ export interface TestbedStatus {
   readonly paused: boolean;
   readonly figures: Figures;
   readonly recording: 'off' | 'on' | 'failed';
+  /** After the first seconds of a run that writes files. */
+  readonly disk?: DiskStatus;
   readonly influx?: InfluxStatus;
 }
 
@@ -97,7 +100,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   const epochMs = (): number => Math.round(startedMs + 1000 * (slotClock.originS ?? 0));
   const source = lab ? 'mocks' : 'devices';
   let outputs: Outputs;
-  let recording: FileWriter | undefined;
+  let recording: RecordingFiles | undefined;
   try {
     await lastValueFrom(loop.connect());
     outputs = new Outputs({
@@ -111,7 +114,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
       influx,
       epochMs,
     });
-    recording = outputs.openFile('recording.jsonl');
+    recording = outputs.openRecording(settings);
   } catch (error) {
     await lastValueFrom(loop.close(), { defaultValue: null });
     throw error;
@@ -133,11 +136,23 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
     recording,
   );
 
+  const { compress = false, durationS = Infinity, slots = Infinity } = settings;
+  const plannedS = Math.min(durationS, slots / site.rate_hz);
+  const disk =
+    folder === undefined
+      ? undefined
+      : new DiskWatch(
+          { folder, isCompressed: compress, plannedS, bytes: () => outputs.bytes },
+          clock,
+        );
+  const watching = disk?.notices().subscribe((notice) => outputs.notices$.next(notice));
+
   const slots$ = new Subject<Slot>();
   const life = new Life(loop, outputs, transports);
   const finished = life.run(settings, {
     next: (result) => slots$.next(outputs.add({ ...result, events: recent.splice(0) })),
     complete() {
+      watching?.unsubscribe();
       slots$.complete();
       events$.complete();
     },
@@ -169,6 +184,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
       paused: loop.orders.paused,
       figures: outputs.tally.figures(),
       recording: !recording ? 'off' : recording.failure ? 'failed' : 'on',
+      disk: disk?.status,
       influx: outputs.influxStatus,
     }),
     command(given) {

@@ -23,6 +23,8 @@ export const headerSchema = z.object({
   calibration: calibrationSchema.optional(),
   /** Of the tracker that made it. */
   tracker_revision: z.int().optional(),
+  /** Of a rotated recording, from its second file on. */
+  part: z.int().min(1).optional(),
 });
 
 export type Header = z.output<typeof headerSchema>;
