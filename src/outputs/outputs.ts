@@ -124,6 +124,7 @@ export class Outputs {
   /** For a process that is exiting, and can wait for nothing. */
   closeNow(extra: Partial<Summary>): void {
     for (const file of this.files) file.closeNow();
+    this.influx?.closeNow();
     this.summarise(extra);
   }
 

@@ -1,56 +1,62 @@
-/** One write at a time through `influx`, with a deadline of our own and a plain verdict. */
-import { Agent as HttpAgent } from 'node:http';
+/** Writes through `influx`, with a deadline of our own and a plain verdict. */
+import { Agent as HttpAgent, type ClientRequest } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { InfluxDB, type IClusterConfig, type IPoint, type IWriteOptions } from 'influx';
 import { messageOf } from '../../core/errors.js';
 import type { Clock } from '../../devices/clock.js';
+import { Deadline } from '../../devices/deadline.js';
 import { fieldText, type Point } from './points.js';
 import type { InfluxTarget } from './target.js';
+import { oneLine, verdictOn, type Refusal, type Verdict } from './verdict.js';
 
 const DEADLINE_S = 3;
-/** The points themselves are at fault, so sending them again cannot help. */
-const REJECTIONS = [400, 413, 422];
-const CURES: Partial<Record<number, string>> = {
-  401: 'check BEAMLOCK_INFLUX_TOKEN, or BEAMLOCK_INFLUX_USERNAME and BEAMLOCK_INFLUX_PASSWORD',
-  403: 'create the database, and let this user or token write to it',
-  404: 'create the database, or on InfluxDB 2 a bucket mapped to it',
-};
+const MAX_BODY_LENGTH = 64 * 1024;
 /** The library's default is `n`, which the manuals of InfluxDB 2 and 3 do not list. */
 const IN_NANOSECONDS = { precision: 'ns' } as unknown as IWriteOptions;
 
-/** `failed` points can be sent again. Of a `rejected` batch, the server may have kept some. */
-export type Verdict =
-  | { kind: 'written' }
-  | { kind: 'failed'; reason: string }
-  | { kind: 'rejected'; reason: string; points: number };
+/** Node's types leave out the one method that a request calls. */
+type Agent = HttpAgent & { addRequest(request: ClientRequest, options: unknown): void };
 
 export class InfluxClient {
-  private readonly agent: HttpAgent;
+  private readonly agent: Agent;
+  /** Of the writes under way, oldest first. */
+  private readonly deadlines: Deadline[] = [];
 
   constructor(
     private readonly target: InfluxTarget,
     private readonly clock: Clock,
   ) {
-    this.agent = new (target.protocol === 'https' ? HttpsAgent : HttpAgent)({ keepAlive: true });
+    const Kind = target.protocol === 'https' ? HttpsAgent : HttpAgent;
+    this.agent = new Kind({ keepAlive: true }) as Agent;
   }
 
   async write(points: readonly Point[]): Promise<Verdict> {
-    const abort = new AbortController();
-    let cancel: (() => void) | undefined;
+    const [abort, deadline] = [new AbortController(), new Deadline(this.clock)];
+    deadline.set(this.clock.nowS() + DEADLINE_S);
+    this.deadlines.push(deadline);
     // A response that is cut off leaves the library's promise pending for ever, even if aborted.
-    const deadline = new Promise<never>((_, reject) => {
-      cancel = this.clock.at(this.clock.nowS() + DEADLINE_S, () => {
+    const overdue = new Promise<never>((_, reject) =>
+      deadline.whenPassed(() => {
         reject(new Error(`no answer in ${DEADLINE_S} s`));
         abort.abort();
-      });
-    });
+      }),
+    );
     try {
-      await Promise.race([this.send(points.map(forLibrary), abort.signal), deadline]);
-      return { kind: 'written' };
+      const refusal = await Promise.race([
+        this.send(points.map(forLibrary), abort.signal),
+        overdue,
+      ]);
+      // A server may take writes in turn, so the wait of the later ones begins now.
+      for (const later of this.deadlines.slice(this.deadlines.indexOf(deadline) + 1))
+        later.set(this.clock.nowS() + DEADLINE_S);
+      return refusal ? verdictOn(this.withoutSecrets(refusal), points.length) : { kind: 'written' };
     } catch (error) {
-      return verdictOn(error, points.length);
+      // A name whose addresses all refuse gives an error with a code and no message.
+      const reason = messageOf(error) || String((error as NodeJS.ErrnoException).code);
+      return { kind: 'failed', reason: oneLine(reason) };
     } finally {
-      cancel?.();
+      deadline.cancel();
+      this.deadlines.splice(this.deadlines.indexOf(deadline), 1);
     }
   }
 
@@ -58,26 +64,54 @@ export class InfluxClient {
     this.agent.destroy();
   }
 
-  private async send(points: IPoint[], signal: AbortSignal): Promise<void> {
-    const influx = this.connect(signal);
-    try {
-      await influx.writePoints(points, IN_NANOSECONDS);
-    } catch (error) {
-      if (statusOf(error) !== 404) throw error;
-      // Only InfluxDB 1 can create it. Elsewhere the missing database is the error to report.
-      await influx.createDatabase(this.target.database).catch(() => undefined);
-      signal.throwIfAborted();
-      await influx.writePoints(points, IN_NANOSECONDS);
-    }
+  private async send(points: IPoint[], signal: AbortSignal): Promise<Refusal | undefined> {
+    const write = (influx: InfluxDB): Promise<void> => influx.writePoints(points, IN_NANOSECONDS);
+    const refusal = await this.ask(write, signal);
+    if (refusal?.status !== 404) return refusal;
+    // Only InfluxDB 1 can create it. Elsewhere the missing database is the error to report.
+    const { database } = this.target;
+    await this.ask((influx) => influx.createDatabase(database), signal).catch(() => undefined);
+    signal.throwIfAborted();
+    return this.ask(write, signal);
   }
 
-  private connect(signal: AbortSignal): InfluxDB {
+  /** The library throws away the body of a 5xx, so the response is overheard on its way there. */
+  private async ask(
+    call: (influx: InfluxDB) => Promise<unknown>,
+    signal: AbortSignal,
+  ): Promise<Refusal | undefined> {
+    let refusal: Refusal | undefined;
+    const agent = Object.create(this.agent) as Agent;
+    agent.addRequest = (request, options) => {
+      request.on('response', (response) => {
+        const { statusCode: status = 0, statusMessage: statusText = '' } = response;
+        let body = '';
+        response.on('data', (text: string) => (body = (body + text).slice(0, MAX_BODY_LENGTH)));
+        if (status >= 300) response.on('end', () => (refusal = { status, statusText, body }));
+      });
+      this.agent.addRequest(request, options);
+    };
+    try {
+      await call(this.connect(agent, signal));
+    } catch (error) {
+      if (!refusal) throw error;
+    }
+    return refusal;
+  }
+
+  /** A proxy's error page may repeat the request. */
+  private withoutSecrets(refusal: Refusal): Refusal {
+    const secret = this.target.authorization?.replace(/^\w+ /, '');
+    return secret ? { ...refusal, body: refusal.body.replaceAll(secret, '***') } : refusal;
+  }
+
+  private connect(agent: Agent, signal: AbortSignal): InfluxDB {
     const { protocol, host, port, database, authorization } = this.target;
     // With any delay, the library benches its only host, on a timer that outlives the run.
     const noBackoff = { getDelay: () => 0, next: () => noBackoff, reset: () => noBackoff };
     const options = {
       signal,
-      agent: this.agent,
+      agent,
       // The library needs an IPv6 address in brackets, and Node needs it without.
       hostname: host.replace(/^\[|\]$/g, ''),
       headers: authorization ? { Authorization: authorization } : {},
@@ -98,22 +132,4 @@ function forLibrary(point: Point): IPoint {
   const { message } = point.fields;
   if (message === undefined) return point;
   return { ...point, fields: { ...point.fields, message: { toString: () => fieldText(message) } } };
-}
-
-function verdictOn(error: unknown, points: number): Verdict {
-  const status = statusOf(error);
-  // A name whose addresses all refuse gives an error with a code and no message.
-  const message = messageOf(error) || String((error as NodeJS.ErrnoException).code);
-  const said = message
-    .slice(0, 300)
-    .replace(/\p{Cc}+/gu, ' ')
-    .trim();
-  const reason = CURES[status] ? `${said}; ${CURES[status]}` : said;
-  if (!REJECTIONS.includes(status)) return { kind: 'failed', reason };
-  const dropped = Number(/partial write.* dropped=(\d+)/.exec(message)?.[1]);
-  return { kind: 'rejected', reason, points: dropped > 0 ? Math.min(dropped, points) : points };
-}
-
-function statusOf(error: unknown): number {
-  return (error as { res?: { statusCode?: number } }).res?.statusCode ?? 0;
 }

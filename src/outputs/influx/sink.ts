@@ -1,6 +1,7 @@
 /**
- * Points queue in memory, off the control path. Two workers empty the queue: one sends to InfluxDB,
- * and the other, when that falls behind, saves to the spool.
+ * Points queue in memory, off the control path. They go to InfluxDB, or when that falls behind to the
+ * spool. A quick server gets one small write after another. A slow one gets a further write at each
+ * tick, with all that has gathered, so its delay does not limit the rate.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Subject } from 'rxjs';
@@ -8,18 +9,19 @@ import type { Slot } from '../../analysis/metrics/score.js';
 import { messageOf } from '../../core/errors.js';
 import { RealClock, type Clock } from '../../devices/clock.js';
 import type { Notice } from '../../loop/result.js';
-import { InfluxClient } from './client.js';
 import { PointMaker, type Point, type RunIdentity } from './points.js';
+import { LARGEST_BATCH, Sender, SMALL_BATCH } from './sender.js';
 import { Spool } from './spool.js';
 import type { InfluxTarget } from './target.js';
 
-/** The library formats a batch in one go, so a larger one would delay a slot. */
-const BATCH_POINTS = 100;
-const FLUSH_S = 0.25;
+const TICK_S = 0.25;
+const MAX_WRITES = 8;
+/** Catching up is less urgent than the next slot. */
+const MAX_SPOOLED_BATCH = 500;
 /** A queue that has not emptied for this long goes to disk, where it survives a kill. */
-const OVERDUE_S = 1;
+const OVERDUE_S = 2;
 const MAX_QUEUED_POINTS = 200_000;
-const MAX_BACKOFF_S = 4;
+const WAKE_EVERY_S = 60;
 /** At the end of a run, no write starts later than this. */
 const CLOSING_S = 10;
 
@@ -32,24 +34,25 @@ export interface InfluxStatus {
   readonly dropped: number;
   /** Refused by the server. Where it does not say how many, the whole batch is counted. */
   readonly rejected: number;
+  /** Why the last write that failed did so, in the server's words if it gave any. */
+  readonly reason?: string;
 }
 
 export class InfluxSink {
   readonly notices$ = new Subject<Notice>();
   private readonly maker: PointMaker;
-  private readonly client: InfluxClient;
+  private readonly sender: Sender;
   private readonly spool: Spool;
-  private readonly counts = { written: 0, dropped: 0, rejected: 0 };
   private readonly queue: Point[] = [];
   private queuedAtS = 0;
-  /** Points that a worker has taken from the queue and not finished with. */
-  private inHand = 0;
-  /** Whether to send a batch that is not full. */
-  private flushDue = false;
-  private sending?: Promise<void>;
+  /** Taken from the queue, and neither written nor spooled yet. */
+  private readonly inHand = new Set<Point[]>();
+  private dropped = 0;
+  /** Whether a write may start from each, though others are under way. */
+  private due = { queue: false, spool: false };
+  private readonly writes = new Set<Promise<void>>();
   private saving?: Promise<void>;
-  /** Present while the server is down. */
-  private retry?: { atS: number; backoffS: number };
+  private wakeAtS = 0;
   private stopAtS = Infinity;
   private cancelTick?: () => void;
 
@@ -60,14 +63,17 @@ export class InfluxSink {
     private readonly clock: Clock = new RealClock(),
   ) {
     this.maker = new PointMaker(identity);
-    this.client = new InfluxClient(target, clock);
     this.spool = new Spool(spoolFolder, target.url);
+    this.sender = new Sender(target, clock, this.spool.folder, this.notify.bind(this));
     this.tick();
   }
 
   status(): InfluxStatus {
-    const waiting = this.queue.length + this.inHand + this.spool.points;
-    return { url: this.target.url, state: this.retry ? 'down' : 'ok', ...this.counts, waiting };
+    const { outage, counts, reason } = this.sender;
+    let waiting = this.queue.length + this.spool.points;
+    for (const { length } of this.inHand) waiting += length;
+    const state = outage.isOn ? 'down' : 'ok';
+    return { url: this.target.url, state, ...counts, dropped: this.dropped, waiting, reason };
   }
 
   /** Returns at once and never throws, so it cannot hold up or stop the tracking. */
@@ -77,12 +83,16 @@ export class InfluxSink {
       return this.drop(points.length, 'neither it nor the disk keeps up');
     if (this.queue.length === 0) this.queuedAtS = this.clock.nowS();
     this.queue.push(...points);
-    if (this.queue.length >= BATCH_POINTS) void (this.retry ? this.save() : this.send());
+    if (this.queue.length < SMALL_BATCH) return;
+    if (this.sender.outage.isOn) void this.save();
+    else this.send();
   }
 
   /** Replay, which can outrun any server, waits for this now and then. */
   async ready(): Promise<void> {
-    if (!this.retry) await this.sending;
+    const isBehind = (): boolean => this.queue.length + this.spool.readyPoints >= LARGEST_BATCH;
+    while (!this.sender.outage.isOn && this.writes.size > 0 && isBehind())
+      await Promise.race(this.writes);
     await this.saving;
   }
 
@@ -90,104 +100,114 @@ export class InfluxSink {
   async close(): Promise<void> {
     this.stopAtS = this.clock.nowS() + CLOSING_S;
     await this.spool.opened;
-    do {
-      this.flushDue = true;
-      await this.send();
-      await this.saving;
-    } while (!this.retry && this.status().waiting > 0 && this.clock.nowS() < this.stopAtS);
+    this.spool.wake();
+    this.sender.outage.tryAtOnce();
+    for (;;) {
+      this.due.queue = true;
+      this.send();
+      if (this.writes.size === 0 && !this.saving) break;
+      await Promise.race([...this.writes, ...(this.saving ? [this.saving] : [])]);
+    }
     this.cancelTick?.();
-    await this.sending;
-    while (this.queue.length > 0 || this.saving) await this.save();
-    this.client.close();
+    while (this.queue.length > 0) await this.save();
+    this.sender.close();
     const { points, folder } = this.spool;
     if (points > 0)
-      this.notify(true, `lacks ${points} points; the next run sends them from ${folder}`);
+      this.notify(true, `lacks ${points} points; the next run to it sends them from ${folder}`);
+  }
+
+  /** For a process that is exiting. */
+  closeNow(): void {
+    const points = [...this.inHand, this.queue.splice(0)].flat();
+    this.inHand.clear();
+    try {
+      for (; points.length > 0; points.splice(0, SMALL_BATCH))
+        this.spool.addNow(points.slice(0, SMALL_BATCH));
+    } catch (error) {
+      this.drop(points.length, messageOf(error));
+    }
   }
 
   private tick(): void {
     const nowS = this.clock.nowS();
-    this.flushDue = true;
+    if (nowS >= this.wakeAtS) {
+      this.spool.wake();
+      this.wakeAtS = nowS + WAKE_EVERY_S;
+    }
+    this.due = { queue: this.queue.length > 0, spool: true };
+    this.send();
     if (this.queue.length > 0 && nowS - this.queuedAtS >= OVERDUE_S) void this.save();
-    if (!this.retry || nowS >= this.retry.atS) void this.send();
-    this.cancelTick = this.clock.at(nowS + FLUSH_S, () => this.tick());
+    this.cancelTick = this.clock.at(nowS + TICK_S, () => this.tick());
   }
 
-  private send(): Promise<void> {
-    return (this.sending ??= this.sendAll().finally(() => (this.sending = undefined)));
+  /** Starts the writes that may start. New points go first, so that a live view catches up at once. */
+  private send(): void {
+    const { queue, spool, due, writes, sender } = this;
+    const { outage } = sender;
+    const mayStart = (): boolean =>
+      writes.size < (outage.isOn ? 1 : MAX_WRITES) &&
+      outage.mayTry &&
+      this.clock.nowS() < this.stopAtS;
+    const isFull = writes.size === 0 && queue.length >= SMALL_BATCH;
+    if (queue.length > 0 && (due.queue || isFull) && mayStart()) {
+      due.queue = false;
+      this.start(this.sendQueued());
+    }
+    if (spool.readyPoints > 0 && (due.spool || writes.size === 0) && mayStart()) {
+      due.spool = false;
+      const most = Math.min(sender.mostPoints, MAX_SPOOLED_BATCH);
+      this.start(spool.offer(most, sender.deliver.bind(sender), this.drop.bind(this)));
+    }
+  }
+
+  private start(work: Promise<void>): void {
+    const write = work.finally(() => {
+      this.writes.delete(write);
+      this.send();
+    });
+    this.writes.add(write);
+  }
+
+  private async sendQueued(): Promise<void> {
+    const points = this.take(this.sender.mostPoints);
+    await nextTurn();
+    const fate = await this.sender.deliver(points);
+    this.inHand.delete(points);
+    if (fate === 'done') return;
+    this.queue.unshift(...points);
+    this.queuedAtS = -Infinity;
+    void this.save();
   }
 
   private save(): Promise<void> {
     return (this.saving ??= this.saveAll().finally(() => (this.saving = undefined)));
   }
 
-  /** New points go first, so that a live view catches up at once. */
-  private async sendAll(): Promise<void> {
-    await nextTurn();
-    while (this.clock.nowS() < this.stopAtS) {
-      if (this.queue.length >= (this.flushDue ? 1 : BATCH_POINTS)) await this.sendQueued();
-      else if (this.spool.points === 0) return;
-      else await this.spool.offer(this.deliver.bind(this), this.drop.bind(this));
-      if (this.retry) return;
-    }
-  }
-
-  private async sendQueued(): Promise<void> {
-    const points = this.take();
-    if (this.queue.length === 0) this.flushDue = false;
-    const done = await this.deliver(points);
-    this.inHand -= points.length;
-    if (done) return;
-    this.queue.unshift(...points);
-    this.queuedAtS = -Infinity;
-    void this.save();
-  }
-
   /** One file at a time: serial reads share Node's few file threads. */
   private async saveAll(): Promise<void> {
     await nextTurn();
     while (this.queue.length > 0) {
-      const points = this.take();
+      const points = this.take(SMALL_BATCH);
       await this.spool
         .add(points)
         .catch((error: unknown) => this.drop(points.length, messageOf(error)));
-      this.inHand -= points.length;
+      this.inHand.delete(points);
       // A full spool refuses without any I/O, so nothing else would let a slot in.
       await nextTurn();
       // Going on would chase single slots into files of their own.
-      if (points.length < BATCH_POINTS && this.queue.length < BATCH_POINTS) return;
+      if (points.length < SMALL_BATCH && this.queue.length < SMALL_BATCH) return;
     }
   }
 
-  private take(): Point[] {
-    const points = this.queue.splice(0, BATCH_POINTS);
-    this.inHand += points.length;
+  private take(mostPoints: number): Point[] {
+    const points = this.queue.splice(0, mostPoints);
+    this.inHand.add(points);
     return points;
   }
 
-  /** Whether the batch is done with. */
-  private async deliver(points: Point[]): Promise<boolean> {
-    const verdict = await this.client.write(points);
-    const { retry } = this;
-    if (verdict.kind === 'failed') {
-      const backoffS = retry ? Math.min(2 * retry.backoffS, MAX_BACKOFF_S) : FLUSH_S;
-      this.retry = { atS: this.clock.nowS() + backoffS, backoffS };
-      if (!retry)
-        this.notify(true, `takes no points (${verdict.reason}); they wait in ${this.spool.folder}`);
-      return false;
-    }
-    this.retry = undefined;
-    if (retry) this.notify(false, 'is back');
-    const rejected = verdict.kind === 'rejected' ? verdict.points : 0;
-    if (verdict.kind === 'rejected' && this.counts.rejected === 0)
-      this.notify(true, `rejected points: ${verdict.reason}`);
-    this.counts.rejected += rejected;
-    this.counts.written += points.length - rejected;
-    return true;
-  }
-
   private drop(points: number, reason: string): void {
-    if (this.counts.dropped === 0) this.notify(true, `is losing points: ${reason}`);
-    this.counts.dropped += points;
+    if (this.dropped === 0) this.notify(true, `is losing points: ${reason}`);
+    this.dropped += points;
   }
 
   private notify(trouble: boolean, what: string): void {

@@ -97,7 +97,10 @@ describe('A run into InfluxDB', () => {
     expect(values).to.include({ run: testbed.run, ue: 'ue1' });
 
     expect(panels).to.not.be.empty;
-    for (const { query } of [...panels.flatMap(({ targets }) => targets), ...annotations.list]) {
+    // Grafana skips an annotation whose query is not in a `target`.
+    for (const { query } of [...panels, ...annotations.list].flatMap(
+      (each) => each.targets ?? each.target,
+    )) {
       const rows = await ask(query);
       expect(rows, query).to.not.be.empty;
       for (const column of Object.keys(rows[0]))

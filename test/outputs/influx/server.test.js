@@ -80,6 +80,17 @@ describe('InfluxDB server', () => {
     expect(await server.query('conflict', 'SELECT x_m FROM position')).to.have.length(1);
   });
 
+  it('rejects points beyond its retention, and its reason is kept', async () => {
+    await server.query('', 'CREATE DATABASE brief WITH DURATION 1h');
+    const status = await store('brief', [
+      fix(0),
+      fix(1),
+      fix(2, { timeS: Date.now() / 1000 - 1.7e9 }),
+    ]);
+    expect(status).to.include({ written: 1, rejected: 2, waiting: 0 });
+    expect(status.reason).to.match(/^400 Bad Request: partial write: points beyond retention/);
+  });
+
   it('takes a password with a colon and any letters, after refusing a wrong one', async () => {
     const guarded = await influxd({ INFLUXDB_HTTP_AUTH_ENABLED: 'true' });
     try {

@@ -14,20 +14,77 @@ describe('InfluxDB sink', () => {
   const pass = (seconds) => clock.runUntil(clock.nowS() + seconds);
   const passUntil = (condition) => until(() => condition() || void pass(0.25));
 
-  it('sends small batches, one at a time, and holds replay back until they are written', async () => {
+  /** Lets real I/O catch up with the virtual clock. */
+  const arrived = (sink, server, answers) =>
+    until(() => sink.writes.size === server.requests.length - answers());
+
+  it('holds replay back while the server has a largest batch to take', async () => {
     const held = [];
     const server = await standIn((response) => held.push(response));
     const sink = sinkFor(server.url, { clock });
-    sink.writeFixes(300);
+    sink.writeFixes(4500);
     const ready = sink.ready().then(() => sink.status());
-    for (const count of [1, 2, 3]) {
-      await until(() => held.length >= count);
-      expect(held).to.have.length(count);
-      accept(held.at(-1));
-    }
-    expect(await ready).to.include({ written: 300, waiting: 0 });
-    expect(server.requests.map(({ lines }) => lines.length)).to.deep.equal([100, 100, 100]);
+    for (const count of [1, 2]) accept((await until(() => held.length === count && held)).at(-1));
+    expect(await ready).to.include({ written: 2100 });
+    await until(() => held[2]);
+    server.respond = accept;
+    accept(held[2]);
     await sink.close();
+    expect(server.requests.map(({ lines }) => lines.length)).to.deep.equal([100, 2000, 2000, 400]);
+  });
+
+  for (const [manner, pointsPerS, inTurn, mostWaiting] of [
+    ['at once', 1000, false, 1250],
+    ['at once', 6000, false, 7500],
+    ['in turn', 1000, true, 9500],
+  ]) {
+    it(`keeps up with ${pointsPerS} points a second if writes take 1 s each, ${manner}`, async () => {
+      let [freeAtS, answers] = [0, 0];
+      const server = await standIn((response) => {
+        freeAtS = Math.max(clock.nowS(), inTurn ? freeAtS : 0) + 1;
+        clock.at(freeAtS, () => (answers++, accept(response)));
+      });
+      const spool = scratch();
+      const sink = sinkFor(server.url, { clock, spool });
+      for (let step = 0; step < 80; step++) {
+        sink.writeFixes(pointsPerS / 4);
+        await arrived(sink, server, () => answers);
+        pass(0.25);
+        await arrived(sink, server, () => answers);
+        expect(sink.status().waiting).to.be.at.most(mostWaiting);
+      }
+      expect(readdirSync(spool)).to.be.empty;
+      const closed = sink.close();
+      while (sink.status().waiting > 0) {
+        await arrived(sink, server, () => answers);
+        pass(0.25);
+      }
+      await closed;
+      expect(sink.status()).to.include({ written: 20 * pointsPerS });
+      expect(sink.notices).to.be.empty;
+    });
+  }
+
+  it('has at most 8 writes under way, and tells of their failure once', async () => {
+    const held = [];
+    const server = await standIn((response) => held.push(response));
+    const sink = sinkFor(server.url, { clock });
+    for (let step = 0; step < 10; step++) {
+      sink.writeFixes(1);
+      pass(0.25);
+      await arrived(sink, server, () => 0);
+    }
+    expect(held).to.have.length(8);
+    held.slice(1).forEach(refuse(503));
+    await until(() => sink.writes.size === 1);
+    accept(held[0]);
+    await until(() => sink.writes.size === 0);
+    expect(sink.status()).to.include({ state: 'down', written: 1 });
+    server.respond = accept;
+    pass(0.25);
+    await until(() => sink.status().state === 'ok');
+    await sink.close();
+    expect([sink.status().written, sink.notices.length]).to.deep.equal([10, 2]);
   });
 
   const faults = {
@@ -65,7 +122,7 @@ describe('InfluxDB sink', () => {
     sink.writeFixes(1);
     while (triesS.length < 7) {
       pass(0.25);
-      await sink.sending;
+      await Promise.all(sink.writes);
       await sink.ready();
     }
     expect(triesS.slice(1).map((atS, i) => atS - triesS[i])).to.deep.equal([0.25, 0.5, 1, 2, 4, 4]);
@@ -75,11 +132,14 @@ describe('InfluxDB sink', () => {
   it('spools what waits behind a slow write, before that has failed', async () => {
     const [server, spool] = [await standIn(hang), scratch()];
     const sink = sinkFor(server.url, { clock, spool });
-    sink.writeFixes(150);
-    await until(() => server.requests.length > 0);
-    pass(1);
+    sink.writeFixes(100);
+    for (let step = 0; step < 8; step++) {
+      sink.writeFixes(1);
+      pass(0.25);
+    }
+    pass(2);
     await until(() =>
-      readdirSync(spool, { recursive: true }).some((name) => name.endsWith('.50.v1.json')),
+      readdirSync(spool, { recursive: true }).some((name) => name.endsWith('.1.v1.json')),
     );
     expect(sink.status().state).to.equal('ok');
     const closed = sink.close();
@@ -100,29 +160,151 @@ describe('InfluxDB sink', () => {
     await until(() => server.sockets === 0);
     clock.runUntil();
     expect([clock.nowS(), server.requests.length]).to.deep.equal([3, 2]);
-    expect(sink.notices.at(-1).message).to.match(/lacks 5 points; the next run sends them from /);
+    expect(sink.notices.at(-1).message).to.match(
+      /lacks 5 points; the next run to it sends them from /,
+    );
   });
 
   it('stops working off a backlog 10 s after it is closed', async () => {
     const server = await standIn((response) => (pass(2), accept(response)));
     const sink = sinkFor(server.url, { clock });
-    sink.writeFixes(2000);
+    sink.writeFixes(50_000);
     await sink.close();
-    expect(sink.status()).to.include({ written: 500, waiting: 1500, dropped: 0 });
+    const { written, waiting } = sink.status();
+    expect([written + waiting, written > 0, waiting > 0]).to.deep.equal([50_000, true, true]);
   });
 
-  for (const status of [400, 413, 422]) {
-    it(`does not retry a batch rejected with ${status}, and sends the rest`, async () => {
-      const server = await standIn(
-        (response) => ((server.respond = accept), refuse(status, 'bad\npoint')(response)),
+  const json = JSON.stringify;
+  const partial = 'partial write: points beyond retention policy dropped=7';
+  for (const [status, body, said, rejected] of [
+    [400, 'bad\npoint', 'bad point', 100],
+    [413, '', 'Payload Too Large', 100],
+    [422, json({ message: `failure writing points to database: ${partial}` }), partial, 7],
+    [
+      500,
+      json({ code: 'internal error', message: `writing points to database: ${partial}` }),
+      partial,
+      7,
+    ],
+    [
+      400,
+      json({ error: 'parsing failed', data: { error_message: 'bad database value' } }),
+      'parsing failed: bad database value',
+      100,
+    ],
+  ]) {
+    it(`does not retry points rejected with ${status}: ${said}`, async () => {
+      let refusals = 2;
+      const server = await standIn((response) =>
+        (refusals-- > 0 ? refuse(status, body) : accept)(response),
       );
       const sink = sinkFor(server.url, { clock });
-      sink.writeFixes(250);
+      for (const count of [1, 2, 3]) {
+        sink.writeFixes(100);
+        await until(() => server.requests.length === count && sink.writes.size === 0);
+      }
       await sink.close();
-      expect(sink.status()).to.include({ written: 150, rejected: 100, waiting: 0 });
-      expect(sink.notices[0].message).to.match(/rejected points: .*bad point/);
+      expect(sink.status()).to.include({
+        written: 300 - 2 * rejected,
+        rejected: 2 * rejected,
+        waiting: 0,
+      });
+      expect(sink.notices).to.have.length(1);
+      expect(sink.notices[0].message).to.include('rejected points').and.include(said);
+      expect(sink.status().reason).to.include(said);
     });
   }
+
+  for (const [status, said, cure = ''] of [
+    [
+      400,
+      'invalid character in database name: must be ASCII',
+      '; give --influx a database that it takes',
+    ],
+    [422, 'Adding a new table would exceed limit of 2000 tables'],
+    [400, 'Client sent an HTTP request to an HTTPS server.'],
+    [500, 'engine: no space left on device'],
+    [503, 'partial write: the node is starting'],
+  ]) {
+    it(`keeps the points, and says why at once, after ${status}: ${said}`, async () => {
+      const server = await standIn(refuse(status, json({ error: said })));
+      const sink = sinkFor(server.url, { clock });
+      sink.writeFixes(100);
+      const { message } = await until(() => sink.notices[0]);
+      expect(message).to.include(`(${status} `).and.include(`: ${said}${cure}); they wait in`);
+      await sink.close();
+      expect(sink.status()).to.include({ state: 'down', waiting: 100, rejected: 0 });
+    });
+  }
+
+  it('sends smaller batches to a server that finds them too large', async () => {
+    const server = await standIn((response) =>
+      (server.requests.at(-1).lines.length > 300 ? refuse(413) : accept)(response),
+    );
+    const sink = sinkFor(server.url, { clock });
+    sink.writeFixes(5000);
+    await sink.close();
+    expect(sink.status()).to.include({ written: 5000, rejected: 0, waiting: 0 });
+    expect(sink.notices).to.be.empty;
+  });
+
+  it('gets past a batch on which the server always fails, keeps it, and warns once', async () => {
+    const server = await standIn((response) => {
+      const chokes = server.requests.at(-1).lines.some((line) => line.includes('x_m=5,'));
+      (chokes ? refuse(500, 'panic') : accept)(response);
+    });
+    const sink = sinkFor(server.url, { clock });
+    for (let step = 0; step < 40; step++) {
+      sink.writeFixes(100);
+      pass(step % 10 === 9 ? 60 : 0.25);
+      while (sink.writes.size > 0 || sink.saving) await Promise.all([...sink.writes, sink.saving]);
+    }
+    expect(sink.notices.map(({ trouble }) => trouble)).to.deep.equal([true, false]);
+    expect(server.requests.filter(({ lines }) => lines[0].includes('x_m=0,')).length).to.be.within(
+      4,
+      7,
+    );
+    await sink.close();
+    expect(sink.status()).to.include({ written: 3900, waiting: 100, rejected: 0 });
+  });
+
+  it('tells of each new kind of answer in an outage', async () => {
+    const server = await standIn(refuse(503));
+    const sink = sinkFor(server.url, { clock });
+    sink.writeFixes(1);
+    await passUntil(() => server.requests.length > 2);
+    server.respond = refuse(401, 'who?');
+    await passUntil(() => server.requests.length > 5);
+    expect(sink.notices.map(({ message }) => /\((\d+)/.exec(message)[1])).to.deep.equal([
+      '503',
+      '401',
+    ]);
+    await sink.close();
+  });
+
+  it('tells of an outage that comes again, if it lasts', async () => {
+    const server = await standIn(accept);
+    const sink = sinkFor(server.url, { clock });
+    for (const notices of [1, 3]) {
+      server.respond = refuse(503);
+      sink.writeFixes(1);
+      await passUntil(() => sink.notices.length === notices);
+      server.respond = accept;
+      await passUntil(() => sink.notices.length === notices + 1);
+    }
+    await sink.close();
+  });
+
+  it('spools what it holds as the process exits', async () => {
+    const [server, spool] = [await standIn(hang), scratch()];
+    const sink = sinkFor(server.url, { clock, spool });
+    sink.writeFixes(250);
+    await until(() => server.requests.length > 0);
+    sink.closeNow();
+    server.respond = accept;
+    await sinkFor(server.url, { spool }).close();
+    expect(new Set(server.stored).size).to.equal(250);
+  });
 
   it('counts and tells of points that the disk cannot take', async () => {
     const server = await standIn(refuse(503));
@@ -133,17 +315,19 @@ describe('InfluxDB sink', () => {
     expect(sink.notices[1].message).to.match(/is losing points: cannot write to the spool/);
   });
 
-  it('holds no more than 200 000 points in memory', async () => {
+  it('holds no more than 200 000 points in its queue', async () => {
     const server = await standIn(refuse(503));
     const sink = sinkFor(server.url, { clock, spool: scratchFile('not-a-folder', '') });
-    sink.writeFixes(200_003);
-    expect(sink.status()).to.include({ waiting: 200_000, dropped: 3 });
+    sink.writeFixes(200_103);
+    expect(sink.status()).to.include({ waiting: 200_100, dropped: 3 });
     await sink.close();
   });
 
   it('writes as InfluxDB 2 and 3 ask: a token in place of root:root, and precision ns', async () => {
     const server = await standIn((response, { headers }) =>
-      (headers.authorization === 'Token s3cret' ? accept : refuse(401))(response),
+      (headers.authorization === 'Token s3cret' ? accept : refuse(401, headers.authorization))(
+        response,
+      ),
     );
     const spool = scratch();
     const wrong = sinkFor(server.url, { spool, env: { BEAMLOCK_INFLUX_TOKEN: 'st4le' } });
