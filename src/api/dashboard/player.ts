@@ -3,9 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { Scorer, type Slot } from '../../analysis/metrics/score.js';
 import { Tally } from '../../analysis/metrics/summary.js';
+import { History } from '../../outputs/dashboard/history.js';
 import type { State } from '../../outputs/dashboard/page/state.js';
 import type { Source } from '../../outputs/dashboard/server.js';
 import { addEvent, describeSite, describeSlot } from '../../outputs/dashboard/state.js';
+import { noteFindings } from '../../outputs/dashboard/survey.js';
 import { validate } from '../../site/input/yaml.js';
 import type { Playable } from '../playable.js';
 
@@ -18,6 +20,7 @@ const controlSchema = z.discriminatedUnion('kind', [
 ]);
 
 export class Player implements Source {
+  readonly history: History;
   private tally: Tally;
   private events: State['events'] = [];
   private latest?: Slot;
@@ -33,12 +36,13 @@ export class Player implements Source {
     private readonly run: string,
     private readonly span: NonNullable<State['replay']>,
   ) {
+    this.history = new History(playable.layout);
     this.tally = new Tally(playable.layout);
     this.playheadS = span.start_s;
   }
 
   state(): State {
-    const { layout, log, tracker } = this.playable;
+    const { layout, log, tracker, caveats } = this.playable;
     const { run, paused, events, span } = this;
     const site = describeSite(layout, log.site);
     const figures = this.tally.figures();
@@ -52,6 +56,7 @@ export class Player implements Source {
       figures,
       recording: 'off',
       replay: span,
+      caveats,
       events,
       ...describeSlot(layout, this.latest),
     };
@@ -65,6 +70,7 @@ export class Player implements Source {
     } else if (control.kind === 'seek') {
       // A tracker cannot run backwards, so going back starts over.
       this.playheadS = Math.max(control.time_s, this.span.start_s);
+      this.steps = 0;
       this.rewind ||= this.playheadS < (this.latest?.timeS ?? -Infinity);
     } else {
       this.paused = control.kind !== 'resume';
@@ -76,6 +82,8 @@ export class Player implements Source {
     const interrupted = (): boolean => signal.aborted || this.rewind;
     while (!signal.aborted) {
       [this.rewind, this.events, this.tally] = [false, [], new Tally(this.playable.layout)];
+      this.latest = undefined;
+      this.history.clear();
       await this.playOnce(interrupted);
       while (!interrupted()) await sleep(POLL_MS);
     }
@@ -89,7 +97,9 @@ export class Player implements Source {
         if (interrupted()) return;
         this.latest = scorer.score(result);
         this.tally.add(this.latest);
+        this.history.add(this.latest);
         for (const event of result.events) addEvent(this.events, event);
+        noteFindings(this.events, this.latest);
       }
     }
   }

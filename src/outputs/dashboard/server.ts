@@ -6,6 +6,8 @@ import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { BeamlockError, messageOf } from '../../core/errors.js';
 import { guardFor, type Address } from './guard.js';
+import type { History } from './history.js';
+import type { HistoryPart } from './page/sample.js';
 import type { State } from './page/state.js';
 
 const MAX_CONNECTIONS = 64;
@@ -21,7 +23,11 @@ const FILES = new Map([
 ]);
 const PAGE_POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'";
 
+/** The open streams, each with its reader of the history if it asked for that. */
+type Streams = Map<ServerResponse, (() => HistoryPart) | undefined>;
+
 export interface Source {
+  readonly history: History;
   state(): State;
   command(body: unknown): void;
 }
@@ -35,7 +41,7 @@ export interface HttpServer {
 
 export async function serve(address: Address): Promise<HttpServer> {
   const guard = guardFor(address);
-  const streams = new Set<ServerResponse>();
+  const streams: Streams = new Map();
   let source: Source | undefined;
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -58,6 +64,7 @@ export async function serve(address: Address): Promise<HttpServer> {
     else if (route === 'GET /api/health') reply(response, 200, { ok: true });
     else if (route === 'GET /api/state') reply(response, 200, source.state());
     else if (route === 'GET /api/stream') openStream(response, streams);
+    else if (route === 'GET /api/stream?history') openStream(response, streams, source.history);
     else if (route === 'POST /api/command') await command(request, response, source);
     else reply(response, 404, 'no such route; try GET /api/state');
   }
@@ -81,10 +88,11 @@ export async function serve(address: Address): Promise<HttpServer> {
   });
   const timer = setInterval(() => {
     // A stalled reader misses states, so nothing queues up for it.
-    const ready = [...streams].filter((stream) => !stream.writableNeedDrain);
+    const ready = [...streams].filter(([stream]) => !stream.writableNeedDrain);
     if (ready.length === 0) return;
-    const message = `data: ${JSON.stringify(source?.state())}\n\n`;
-    for (const stream of ready) stream.write(message);
+    const state = source?.state();
+    for (const [stream, read] of ready)
+      stream.write(`data: ${JSON.stringify({ ...state, history: read?.() })}\n\n`);
   }, SEND_EVERY_MS);
 
   return {
@@ -104,11 +112,12 @@ function reply(response: ServerResponse, status: number, body: object | string):
     .end(JSON.stringify(typeof body === 'string' ? { error: body } : body));
 }
 
-function openStream(response: ServerResponse, streams: Set<ServerResponse>): void {
+function openStream(response: ServerResponse, streams: Streams, history?: History): void {
   if (streams.size >= MAX_STREAMS)
     return reply(response, 503, `${MAX_STREAMS} streams are open; close one`);
   response.writeHead(200, { 'content-type': 'text/event-stream' });
-  streams.add(response.on('close', () => streams.delete(response)));
+  streams.set(response, history?.reader());
+  response.on('close', () => streams.delete(response));
 }
 
 async function command(

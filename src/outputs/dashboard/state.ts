@@ -1,31 +1,46 @@
 /** Slots, sites and events as the API shows them: snake_case, degrees, and units in names. */
 import type { Slot } from '../../analysis/metrics/score.js';
-import { givesOnlyAngle, type Layout } from '../../core/layout.js';
+import { givesOnlyAngle, heightGapM, type Layout } from '../../core/layout.js';
 import { degrees, type Vec2 } from '../../core/maths/geometry.js';
 import { ellipse } from '../../core/maths/symmetric.js';
+import type { Level } from '../../core/observations/observation.js';
 import { stationFixes } from '../../core/tracking/paper/phases.js';
 import { linkFigures } from '../../devices/receiver.js';
-import type { TestbedEvent } from '../../loop/result.js';
+import type { StationResult, TestbedEvent } from '../../loop/result.js';
 import type { Site } from '../../site/schema.js';
-import type { Pair, SlotState, State, UserState } from './page/state.js';
+import { bearingRad } from './bearing.js';
+import type { Pair, SlotState, State, StationState, UserState } from './page/state.js';
+import { describeSurvey } from './survey.js';
 
 const SHOWN_EVENTS = 50;
 
-const pair = (vector?: Vec2): Pair | undefined => vector && [vector.x, vector.y];
-const inDegrees = (angleRad?: number): number | undefined => angleRad && degrees(angleRad);
+export const pair = (vector?: Vec2): Pair | undefined => vector && [vector.x, vector.y];
+export const inDegrees = (angleRad?: number): number | undefined => angleRad && degrees(angleRad);
+
+export function levelsOf(levels: readonly Level[]): Pair[] {
+  return levels.flatMap(({ pointing, energyDbm }): Pair[] =>
+    energyDbm === undefined ? [] : [[degrees(pointing.angleRad), energyDbm]],
+  );
+}
 
 export function describeSite(layout: Layout, { mock }: Site): State['site'] {
   const { stations, users } = layout;
   return {
-    stations: stations.map(({ id, position: { x, y }, orientationRad, array }) => ({
-      id,
-      position_m: [x, y],
-      orientation_deg: degrees(orientationRad),
-      beams: array?.beams,
-      rows: array && array.rows > 1 ? array.rows : undefined,
-      metered: array?.metered,
-      noise_floor_dbm: array?.noiseFloorDbm,
-    })),
+    stations: stations.map((station) => {
+      const { id, position, orientationRad, array, radio } = station;
+      return {
+        id,
+        position_m: [position.x, position.y],
+        orientation_deg: degrees(orientationRad),
+        height_gaps_m: users.map((user) => heightGapM(station, user)),
+        beams: array?.beams,
+        rows: array && array.rows > 1 ? array.rows : undefined,
+        metered: array?.metered,
+        steered_only: !radio && array !== undefined && !array.measures && !array.metered,
+        noise_floor_dbm: array?.noiseFloorDbm,
+      };
+    }),
+    mirrors_m: mock.mirrors_m ?? [],
     obstacles_m: mock.obstacles_m,
     angle_only: givesOnlyAngle(layout),
     tracks_height: users.some(({ heightSigmaM }) => heightSigmaM > 0),
@@ -49,28 +64,33 @@ export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState 
     const fixes = stationFixes(layout, user, observations);
     const spread = estimate.covariance && ellipse(estimate.covariance);
     const score = slot.scores.get(ue);
-    const stations = result.stations.map(
-      ({ station, state, pilots, pointing, scan, aoaRad, levels }) => {
-        const seen = observations.findLast((each) => each.station === station);
-        return {
-          station,
-          state,
-          pilots,
-          pointing_deg: inDegrees(pointing?.angleRad),
-          aoa_deg: inDegrees(seen?.aoaRad),
-          elevation_deg: inDegrees(seen?.elevationRad),
-          tracked_aoa_deg: inDegrees(aoaRad),
-          levels: levels?.flatMap(({ pointing: { angleRad }, energyDbm }): Pair[] =>
-            energyDbm === undefined ? [] : [[degrees(angleRad), energyDbm]],
-          ),
-          range_m: seen?.rangeM,
-          fix_m: pair(fixes.find((fix) => fix.station.id === station)?.position),
-          snr_db: seen?.snrDb,
-          deafness_pct: score?.stations.get(station)?.deafnessPct,
-          energies_dbm: scan && Object.fromEntries(scan),
-        };
-      },
-    );
+    const stations = layout.stations.map((own, place): StationState => {
+      const { station, state, pilots, pointing, scan, aoaRad, levels } = result.stations[
+        place
+      ] as StationResult;
+      const seen = observations.findLast((each) => each.station === station);
+      const lookRad = pointing ? pointing.angleRad - own.aoaOffsetRad : seen?.aoaRad;
+      const learnt = slot.survey?.stations.get(station);
+      return {
+        station,
+        state,
+        pilots,
+        pointing_deg: inDegrees(pointing?.angleRad),
+        bearing_deg:
+          lookRad === undefined
+            ? undefined
+            : degrees(bearingRad(own, lookRad, user, estimate.position, learnt)),
+        aoa_deg: inDegrees(seen?.aoaRad),
+        elevation_deg: inDegrees(seen?.elevationRad),
+        tracked_aoa_deg: inDegrees(aoaRad),
+        levels: levels && levelsOf(levels),
+        range_m: seen?.rangeM,
+        fix_m: pair(fixes.find((fix) => fix.station.id === station)?.position),
+        snr_db: seen?.snrDb,
+        deafness_pct: score?.stations.get(station)?.deafnessPct,
+        energies_dbm: scan && Object.fromEntries(scan),
+      };
+    });
     return [
       {
         ue,
@@ -98,6 +118,8 @@ export function describeSlot(layout: Layout, slot: Slot | undefined): SlotState 
     slot: slot.slot,
     time_s: slot.timeS,
     latency_ms: latencyS && 1000 * latencyS,
+    simulated: slot.world !== undefined,
+    survey: slot.survey && describeSurvey(slot.survey),
     users,
     links,
   };

@@ -1,132 +1,77 @@
-/** Follows the state stream, and wires up the controls. */
-import { complain, element, failureOf, find, headers, quantity, send } from './common.js';
-import { drawPlan } from './plan.js';
-import { makePlots } from './plots.js';
+/** Follows the run, and has every panel drawn from its newest state. */
+import { follow } from './connection.js';
+import { makeControls } from './controls.js';
+import { find } from './dom.js';
+import { showEvents } from './events.js';
+import { showHeader } from './header.js';
+import { merged, Past } from './past.js';
+import { makePlan } from './plan/plan.js';
+import { makePlots } from './plots/plots.js';
+import type { Sample } from './sample.js';
 import type { State } from './state.js';
-import { makeCard } from './station.js';
+import { makeDetails } from './stations/details.js';
+import { makeRows } from './stations/rows.js';
+import { showTroubles } from './trouble-list.js';
+import { troublesOf, type Trouble } from './trouble.js';
+import type { Panel } from './view.js';
 
-/** Thirty seconds, at ten states a second. */
-const HISTORY = 300;
-const RETRY_MS = 1000;
-
-const byId = (id: string): HTMLElement => find(HTMLElement, `#${id}`);
 const userChoice = find(HTMLSelectElement, '#user');
-const seek = find(HTMLInputElement, '#seek');
-const speed = find(HTMLInputElement, '#speed');
-let history: State[] = [];
-let views: ReturnType<typeof makePlots>[] | undefined;
+let state: State | undefined;
+let samples: Sample[] = [];
+let loss: string | undefined;
+let panels: Panel[] | undefined;
+let station = 0;
+let frame = 0;
 
-function build({ run, tracker, mode, site, users, replay }: State): NonNullable<typeof views> {
-  byId('run').textContent = `${tracker} on ${mode} · ${run}`;
-  userChoice.replaceChildren(...users.map(({ ue }) => element('option', ue)));
-  if (replay) Object.assign(seek, { min: replay.start_s, max: replay.end_s });
-  speed.valueAsNumber = replay?.speed ?? 1;
-  const cards = site.stations.map((station, i) => makeCard(byId('stations'), station, i));
-  document
-    .querySelectorAll<HTMLElement>('[data-modes]')
-    .forEach((part) => (part.hidden = !part.dataset.modes?.includes(mode)));
-  return [...cards, makePlots(byId('plots'), site)];
+function redraw(): void {
+  cancelAnimationFrame(frame);
+  frame = requestAnimationFrame(draw);
 }
 
-type Readout = [name: string, value: string, trouble?: boolean];
-
-function showReadouts(
-  { site, time_s, users, figures, recording, influx }: State,
-  user: number,
-): void {
-  const aoaDeg = users[user]?.stations[0]?.tracked_aoa_deg;
-  const { position_m, z_m, error_m } = users[user] ?? {};
-  const angle: Readout[] = [
-    ['Angle', aoaDeg === undefined ? 'searching' : `${aoaDeg.toFixed(1)}°`, aoaDeg === undefined],
-  ];
-  const place: Readout[] = [
-    [
-      'Position',
-      position_m
-        ? `${[...position_m, z_m ?? []]
-            .flat()
-            .map((value) => value.toFixed(2))
-            .join(', ')} m`
-        : 'lost',
-      !position_m,
-    ],
-    ['Error', quantity(error_m && 100 * error_m, 1, 'cm')],
-  ];
-  const readouts: Readout[] = [
-    ['Time', quantity(time_s, 2, 's')],
-    ...(site.angle_only ? angle : place),
-    figures.aligned_pct === undefined
-      ? ['On strongest beam', quantity(figures.strongest_pct, 1, '%')]
-      : ['Aligned', quantity(figures.aligned_pct, 1, '%')],
-    ['Success', quantity(figures.success_pct, 1, '%')],
-    ['Missed slots', String(figures.missed_slots)],
-    ['Recording', recording, recording === 'failed'],
-    [
-      'InfluxDB',
-      influx?.dropped ? `${influx.dropped} dropped` : (influx?.state ?? 'off'),
-      influx && (influx.state !== 'ok' || influx.dropped > 0),
-    ],
-  ];
-  byId('readouts').replaceChildren(
-    ...readouts.map(([name, value, trouble]) => {
-      const readout = element('div', '');
-      readout.append(element('dt', name), element('dd', value, trouble));
-      return readout;
-    }),
+/** The page opens on the station in the worst trouble. Only the user opens another, for its buttons steer it. */
+function build(first: State, troubles: readonly Trouble[]): Panel[] {
+  const worst = troubles.find((trouble) => trouble.station)?.station;
+  station = Math.max(
+    0,
+    first.site.stations.findIndex(({ id }) => id === worst),
   );
-}
-
-function show(state: State): void {
-  const { run, time_s, events, paused } = state;
-  if (time_s === undefined) return;
-  if (run !== (history[0]?.run ?? run)) location.reload();
-  history = [
-    ...history.filter((earlier) => (earlier.time_s ?? 0) < time_s).slice(1 - HISTORY),
-    state,
+  const open = (chosen: number): void => {
+    station = chosen;
+    redraw();
+  };
+  return [
+    makeControls(first),
+    showHeader,
+    makeRows(first.site, open),
+    showEvents,
+    makeDetails(),
+    makePlan(redraw),
+    makePlots(first.site),
   ];
-  views ??= build(state);
-  const user = userChoice.selectedIndex;
-  for (const view of views) view(history, user);
-  drawPlan(find(HTMLCanvasElement, '#plan'), history);
-  showReadouts(state, user);
-  byId('pause').textContent = paused ? 'Resume' : 'Pause';
-  if (document.activeElement !== seek) seek.valueAsNumber = time_s;
-  byId('events').replaceChildren(
-    ...events
-      .toReversed()
-      .map((event) =>
-        element('li', `${event.time_s.toFixed(2)} s · ${event.message}`, event.trouble),
-      ),
-  );
 }
 
-/** EventSource cannot send a token, so the stream is read by hand. Only the newest state is drawn. */
-async function follow(): Promise<void> {
-  const response = await fetch('api/stream', { headers });
-  if (!response.ok || !response.body) {
-    complain(await failureOf(response));
-    return;
-  }
-  complain('');
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let partial = '', chunk; !(chunk = await reader.read()).done;) {
-    const messages = (partial + chunk.value).split('\n\n');
-    partial = messages.pop() ?? '';
-    const newest = messages.at(-1);
-    if (newest) show(JSON.parse(newest.slice('data: '.length)) as State);
-  }
+function draw(): void {
+  document.body.classList.toggle('stale', loss !== undefined);
+  if (loss !== undefined) showTroubles([{ level: 'fault', message: loss }]);
+  if (state?.time_s === undefined) return;
+  const { time_s, replay } = state;
+  const past = new Past(samples, time_s, replay && replay.end_s - replay.start_s);
+  const troubles = troublesOf(state, past);
+  if (loss === undefined) showTroubles(troubles, past.isWhole ? state : undefined);
+  panels ??= build(state, troubles);
+  for (const panel of panels)
+    panel({ state, past, troubles, user: userChoice.selectedIndex, station });
 }
 
-byId('pause').onclick = () => send({ kind: history.at(-1)?.paused ? 'resume' : 'pause' });
-for (const kind of ['reacquire', 'step']) byId(kind).onclick = () => send({ kind });
-seek.onchange = () => send({ kind: 'seek', time_s: seek.valueAsNumber });
-speed.onchange = () => send({ kind: 'speed', speed: speed.valueAsNumber });
-byId('mark').onsubmit = (event) => {
-  event.preventDefault();
-  send({ kind: 'mark', text: find(HTMLInputElement, '#mark input').value });
-};
-
-for (;;) {
-  await follow().catch(() => complain('Not connected: the run may have ended.'));
-  await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-}
+for (const type of ['resize', 'change']) addEventListener(type, redraw);
+await follow({
+  onState(newest, history) {
+    if (state && newest.run !== state.run) location.reload();
+    [state, samples, loss] = [newest, merged(samples, history), undefined];
+    redraw();
+  },
+  onLoss(reason) {
+    loss = reason;
+    redraw();
+  },
+});

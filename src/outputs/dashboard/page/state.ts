@@ -7,6 +7,8 @@ export interface StationState {
   state: string;
   pilots: number;
   pointing_deg?: number;
+  /** Of its beam on the plan, or else of the angle that it measured: anticlockwise from +x. */
+  bearing_deg?: number;
   aoa_deg?: number;
   elevation_deg?: number;
   tracked_aoa_deg?: number;
@@ -37,17 +39,50 @@ export interface SiteStation {
   id: string;
   position_m: Pair;
   orientation_deg: number;
+  /** How far it is above each user's stated height. */
+  height_gaps_m: number[];
   beams?: number;
   /** Of a planar lens. */
   rows?: number;
   metered?: boolean;
+  /** Whether it can measure nothing, and so is never locked. */
+  steered_only: boolean;
   noise_floor_dbm?: number;
+}
+
+/** A value and its standard deviation. */
+export interface Learnt<T = number> {
+  value: T;
+  sigma: number;
+}
+
+/** The truth less what the site and its calibration say, as in summary.json. */
+export interface StationSurvey {
+  station: string;
+  position_error_m?: Learnt<Pair>;
+  orientation_error_deg?: Learnt;
+  range_offset_m?: Learnt;
+  height_error_m?: Learnt;
+  tilt_error_deg?: Learnt;
+  aoa_scale?: Learnt;
+}
+
+type FindingKind = 'pose' | 'knock' | 'fault';
+
+export interface Survey {
+  stations: StationSurvey[];
+  /** Those that hold now. */
+  findings: { kind: FindingKind; station?: string; message: string }[];
 }
 
 export interface SlotState {
   slot?: number;
   time_s?: number;
   latency_ms?: number;
+  /** Whether the slot is known to have taken place in a mock world. */
+  simulated?: boolean;
+  /** Where the tracker makes one. */
+  survey?: Survey;
   users: UserState[];
   links: {
     device: string;
@@ -68,11 +103,13 @@ export interface State extends SlotState {
   site: {
     stations: SiteStation[];
     obstacles_m: Pair[][];
+    mirrors_m: Pair[][];
     tracks_height: boolean;
     angle_only: boolean;
   };
   figures: {
     aligned_pct?: number;
+    aligned_from?: 'world' | 'truth';
     strongest_pct?: number;
     success_pct?: number;
     deafness_pct?: number;
@@ -82,5 +119,14 @@ export interface State extends SlotState {
   recording: 'off' | 'on' | 'failed';
   influx?: { state: string; waiting: number; dropped: number };
   replay?: { start_s: number; end_s: number; speed: number };
-  events: { time_s: number; kind: string; trouble: boolean; message: string }[];
+  /** What a reader of a replay's figures must know. */
+  caveats?: readonly string[];
+  events: {
+    time_s: number;
+    kind: string;
+    trouble: boolean;
+    message: string;
+    /** Where it tells a finding of the survey. */
+    finding?: FindingKind;
+  }[];
 }
