@@ -82,7 +82,6 @@ export class Player implements Source {
     const interrupted = (): boolean => signal.aborted || this.rewind;
     while (!signal.aborted) {
       [this.rewind, this.events, this.tally] = [false, [], new Tally(this.playable.layout)];
-      this.latest = undefined;
       this.history.clear();
       await this.playOnce(interrupted);
       while (!interrupted()) await sleep(POLL_MS);
