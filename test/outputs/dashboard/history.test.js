@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { arrivalOf } from '../../../src/core/layout.js';
 import { radians } from '../../../src/core/maths/geometry.js';
+import { bearingRad } from '../../../src/outputs/dashboard/bearing.js';
 import { History } from '../../../src/outputs/dashboard/history.js';
 import { merged } from '../../../src/outputs/dashboard/page/past.js';
 import { readRows } from '../../support/cli.js';
@@ -79,12 +81,19 @@ describe('what the dashboard is told of a room', () => {
     expect(range_offset_m.value).to.be.closeTo(summary.stations.bs2.range_offset_m, 1e-4);
   });
 
-  it('draws the beams of turned stations under the ceiling at the user', () => {
+  it('draws the beams of turned stations at the user', () => {
     const { true_position_m, stations } = state.users[0];
     state.site.stations.forEach(({ position_m: [x, y] }, i) => {
       const trueRad = Math.atan2(true_position_m[1] - y, true_position_m[0] - x);
       expect(radians(stations[i].bearing_deg)).to.be.closeTo(trueRad, radians(2));
     });
+  });
+
+  it('draws a line array’s beam at a user who is far below it', () => {
+    const { stations, users } = run.testbed.layout;
+    const place = { x: 1.3, y: 0.3 };
+    const { aoaRad } = arrivalOf(stations[0], users[0], place);
+    expect(bearingRad(stations[0], aoaRad, users[0], place)).to.be.closeTo(0, 1e-9);
   });
 
   it('is the same after a seek, forwards or back, as it was live', async () => {

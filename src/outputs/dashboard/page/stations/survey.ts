@@ -20,9 +20,9 @@ export function surveyInBrief(survey: Survey | undefined, id: string): string {
   return /[1-9]/.test(values.join()) ? 'see details' : 'no error seen';
 }
 
-/** Rounded up, so that no doubt is shown as none. */
+/** No doubt is shown as none. */
 function doubt(sigma: number, decimals: number): string {
-  return `± ${fixed(Math.ceil(sigma * 10 ** decimals) / 10 ** decimals, decimals)}`;
+  return `± ${fixed(Math.max(sigma, 10 ** -decimals), decimals)}`;
 }
 
 export function surveyFacts(survey: Survey | undefined, id: string): Fact[] {
