@@ -64,12 +64,13 @@ describe('the dashboard’s list of trouble', () => {
     act('pause', undefined, 1);
     const { moments, nowS } = pastOf(run.source);
     const last = { ...moments.at(-1), missed_slots: 2, link_errors: [10] };
-    const influx = { state: 'down', waiting: 7, dropped: 1 };
+    const influx = { state: 'down', waiting: 7, dropped: 1, rejected: 3 };
     expect(
       listed({ recording: 'failed', influx }, new Past(moments.with(-1, last), nowS)),
     ).to.deep.equal([
       'fault: The recording has failed',
       'fault: InfluxDB: 1 point dropped',
+      'fault: InfluxDB: 3 points refused',
       'warning: bs1/array had 10 timeouts or bad lines in the last 3 s',
       'warning: InfluxDB is down, with 7 points waiting',
       'warning: 2 slots missed in the last 3 s',

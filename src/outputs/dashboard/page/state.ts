@@ -117,7 +117,7 @@ export interface State extends SlotState {
     missed_slots: number;
   };
   recording: 'off' | 'on' | 'failed';
-  influx?: { state: string; waiting: number; dropped: number };
+  influx?: { state: string; waiting: number; dropped: number; rejected: number };
   replay?: { start_s: number; end_s: number; speed: number };
   /** What a reader of a replay's figures must know. */
   caveats?: readonly string[];

@@ -106,6 +106,9 @@ function ofRun({ site, users, links, recording, influx }: State, past: Past): Tr
     recording === 'failed' && fault('The recording has failed'),
     influx && influx.dropped > 0 && fault(`InfluxDB: ${counted(influx.dropped, 'point')} dropped`),
     influx &&
+      influx.rejected > 0 &&
+      fault(`InfluxDB: ${counted(influx.rejected, 'point')} refused`),
+    influx &&
       influx.state !== 'ok' &&
       warning(`InfluxDB is ${influx.state}, with ${counted(influx.waiting, 'point')} waiting`),
     missedPct > MAX_MISSED_PCT && warning(`${counted(missed, 'slot')} missed in ${lately(past)}`),
