@@ -14,6 +14,7 @@ export type { Slot, StationAlignment, StationScore, UserScore } from './analysis
 export type { Figures, StationFigures } from './analysis/metrics/summary.js';
 export type { Testbed, TestbedStatus } from './api/run/live-run.js';
 export type { Direction, Sines } from './core/beams/direction.js';
+export type { Noise } from './core/beams/noise.js';
 export type { Reception } from './core/beams/reception.js';
 export type { PatternFit, PatternRow } from './core/beams/pattern.js';
 export type { Pointing } from './core/beams/pointing.js';
@@ -24,6 +25,7 @@ export type { Coordinates } from './core/maths/space.js';
 export type { Sym2 } from './core/maths/symmetric.js';
 export type {
   Hearing,
+  Level,
   Measured,
   Observation,
   Reading,

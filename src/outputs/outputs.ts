@@ -22,6 +22,7 @@ import {
 import { FileWriter, type OutputFile } from './files/file-writer.js';
 import { createFolder, RUNS_FOLDER, summaryText, writeWhole } from './files/folder.js';
 import { RecordingFiles, type RecordingOptions } from './files/recording-files.js';
+import { reserveRoom } from './files/reserve.js';
 import { runReport } from './html/reports.js';
 import { Trail } from './html/trail.js';
 import { InfluxSink, type InfluxStatus } from './influx/sink.js';
@@ -54,6 +55,7 @@ export class Outputs {
   private readonly angles?: FileWriter;
   private readonly spatial: boolean;
   private recording?: RecordingFiles;
+  private freeRoom?: () => void;
   private influx?: InfluxSink;
   private last?: Slot;
 
@@ -84,6 +86,7 @@ export class Outputs {
       this.notices$.next({ trouble: true, message }),
     );
     this.files.push(this.recording);
+    this.freeRoom = reserveRoom(folder);
     return this.recording;
   }
 
@@ -164,6 +167,7 @@ export class Outputs {
       this.save(summary, join(folder, 'report.html'), () =>
         runReport(`Run ${run}`, summary, site, this.trail, this.tally.errorsM),
       );
+      this.freeRoom?.();
       this.save(summary, join(folder, 'summary.json'), () => summaryText(summary));
     }
     return summary;

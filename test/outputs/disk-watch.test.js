@@ -1,8 +1,10 @@
+import { existsSync, readdirSync, readlinkSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
 import { filter, firstValueFrom } from 'rxjs';
 import { openTestbed } from '../../src/api/testbed.js';
 import { DiskWatch } from '../../src/outputs/files/disk-watch.js';
+import { reserveRoom } from '../../src/outputs/files/reserve.js';
 import { LAB } from '../support/cli.js';
 import { scratch } from '../support/system.js';
 import { VirtualClock } from '../support/virtual-clock.js';
@@ -67,5 +69,21 @@ describe('the watch on a run’s disk', () => {
     const { disk } = testbed.status();
     await testbed.stop();
     expect(Math.min(disk.bytesPerS, disk.freeBytes)).to.be.above(0);
+  });
+});
+
+describe('the room held for a summary', () => {
+  it('takes space under no name, until it is freed', () => {
+    const folder = scratch();
+    const held = () =>
+      readdirSync('/proc/self/fd')
+        .map((fd) => `/proc/self/fd/${fd}`)
+        .filter((link) => existsSync(link) && readlinkSync(link).startsWith(folder))
+        .map((link) => statSync(link).size);
+    const free = reserveRoom(folder);
+    expect([held(), readdirSync(folder)]).to.deep.equal([[32_768], []]);
+    free();
+    free();
+    expect(held()).to.be.empty;
   });
 });
