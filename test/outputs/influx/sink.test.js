@@ -248,6 +248,18 @@ describe('InfluxDB sink', () => {
     expect(sink.notices).to.be.empty;
   });
 
+  it('begins again with a small batch after a failure', async () => {
+    const server = await standIn(refuse(503));
+    const sink = sinkFor(server.url, { clock });
+    sink.writeFixes(1500);
+    await until(() => sink.spool.points === 1500);
+    server.respond = accept;
+    await sink.close();
+    expect(server.requests.map(({ lines }) => lines.length)).to.deep.equal([
+      100, 100, 200, 400, 500, 300,
+    ]);
+  });
+
   it('gets past a batch on which the server always fails, keeps it, and warns once', async () => {
     const server = await standIn((response) => {
       const chokes = server.requests.at(-1).lines.some((line) => line.includes('x_m=5,'));

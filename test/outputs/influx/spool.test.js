@@ -59,6 +59,19 @@ describe('InfluxDB spool', () => {
     expect((await failure(small.add(JSON.parse(GOLDEN)))).message).to.match(/is full/);
   });
 
+  it('offers batches together, but alone once they have rested', async () => {
+    const { server, spool } = await spoolOf({ '1-0.1.v1.json': GOLDEN, '2-0.1.v1.json': GOLDEN });
+    const [own, sizes] = [new Spool(spool, server.url), []];
+    const offer = (fate) => own.offer(100, async ({ length }) => (sizes.push(length), fate));
+    await own.opened;
+    await offer('again');
+    await offer('later');
+    expect(own).to.include({ points: 2, readyPoints: 0 });
+    own.wake();
+    await offer('done');
+    expect([sizes, own.readyPoints]).to.deep.equal([[2, 2, 1], 1]);
+  });
+
   it('keeps one database’s points from another', async () => {
     const { server, spool, folder } = await spoolOf({ '1-0.1.v1.json': GOLDEN });
     await sinkFor(`${server.url}2`, { spool }).close();
