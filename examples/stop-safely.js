@@ -1,4 +1,4 @@
-// Tracks until Ctrl-C, `kill` or a hang-up, and then parks the beams and closes the files.
+// Tracks on mocks until Ctrl-C, `kill` or a hang-up, and then parks the beams and closes the files.
 //   node stop-safely.js SITE OUT
 import { openTestbed } from 'beamlock';
 
