@@ -9,6 +9,7 @@ type Problem = [path: Path, message: string];
 export const siteSchema = siteShape.superRefine((site, context) => {
   for (const [path, message] of [
     ...repeatedIds(site),
+    ...sharedAliases(site),
     ...portClashes(site),
     ...tooFewChains(site),
     ...wrongBeams(site),
@@ -23,6 +24,18 @@ function* repeatedIds(site: Site): Iterable<Problem> {
     const ids = site[list].map(({ id }) => id);
     for (const [i, id] of ids.entries()) {
       if (ids.indexOf(id) < i) yield [[list, i, 'id'], `"${id}" is taken; give each its own id`];
+    }
+  }
+}
+
+function* sharedAliases({ stations }: Site): Iterable<Problem> {
+  const owners = new Map(stations.map(({ id }) => [id, id]));
+  for (const [i, { id, aliases = [] }] of stations.entries()) {
+    for (const [k, alias] of aliases.map(String).entries()) {
+      const owner = owners.get(alias) ?? id;
+      if (owner !== id)
+        yield [['stations', i, 'aliases', k], `"${alias}" is a name of ${owner} already`];
+      owners.set(alias, owner);
     }
   }
 }

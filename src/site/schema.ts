@@ -50,6 +50,11 @@ const radio = z.strictObject({
 
 const station = z.strictObject({
   id: name,
+  aliases: z
+    .array(z.union([z.string().trim().min(1).max(128), z.int()], 'write each as text, in quotes'))
+    .max(64)
+    .optional()
+    .describe('Its other names in tables, such as a MAC address'),
   position_m: z.tuple([metres, metres, metres.optional()], 'write it as [x, y] or [x, y, z]'),
   orientation_deg: z.number().default(0).describe('Boresight, anticlockwise from +x'),
   tilt_deg: z.number().min(-90).max(90).optional().describe('Of boresight. Negative looks down'),

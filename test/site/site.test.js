@@ -38,6 +38,36 @@ describe('site file', () => {
       /"bs9" is not in the site/,
     ],
     ['a password in a port', site('radio: { port: "tcp://a:b@host:1" }'), /no user or password/],
+    [
+      'a decimal comma in a position',
+      site('', '  - { id: b, position_m: [10,5, 0] }'),
+      /:6: position_m: .*write \[10.5, 0\] or \[10, 5, 0\]/,
+    ],
+    [
+      'two decimal commas',
+      site('', 'mock: { obstacles_m: [[[0, 0], [1,5; -2,25]]] }'),
+      /write \[1.5, -2.25\]/,
+    ],
+    [
+      'a decimal comma in braces',
+      site('', 'ues: [{ id: a, height_m: 1,5 }]'),
+      /:6: .*decimals with a point/,
+    ],
+    [
+      'an alias of two stations',
+      site('aliases: [7]', '  - { id: b, position_m: [1, 1], aliases: ["7"] }'),
+      /:6: .*"7" is a name of bs1/,
+    ],
+    [
+      'an alias that is an id',
+      site('aliases: [b]', '  - { id: b, position_m: [1, 1] }'),
+      /:5: .*"b" is a name of b/,
+    ],
+    [
+      'anchors that multiply',
+      `a0: &a0 [x]\n${Array.from({ length: 9 }, (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`)}]`).join('\n')}`,
+      /anchors repeat each other/,
+    ],
     ['bad YAML', site('array: {'), /site.yaml:\d: /],
     ['a later version', 'version: 2', /write "version: 1"/],
   ]) {
@@ -47,6 +77,29 @@ describe('site file', () => {
         .with.property('exitStatus', 2);
     });
   }
+
+  it('reads lists that show no decimal comma as they stand', () => {
+    for (const list of ['[1,2,3]', '[1, 2, 3]', '[1,2, 3.0]', '[1, 2, 3,]']) {
+      const text = site('').replace('[0, 0]', list);
+      expect(loadSite(scratchFile('site.yaml', text)).stations[0].position_m).to.deep.equal([
+        1, 2, 3,
+      ]);
+    }
+  });
+
+  it('lets all 256 stations share anchors, one within another', () => {
+    const first = '  - &first { id: s, position_m: [0, 0], array: &lens { beams: 32 } }';
+    const second =
+      '  - &second { <<: *first, id: t, radio: &radio { tick_s: 1.0e-9 }, array: *lens }';
+    const rest = Array.from(
+      { length: 254 },
+      (_, i) => `  - { <<: *second, id: s${i}, radio: *radio, array: *lens }`,
+    );
+    const text = ['version: 1', 'stations:', first, second, ...rest].join('\n');
+    const { stations } = loadSite(scratchFile('site.yaml', text));
+    expect(stations).to.have.length(256);
+    expect(stations.at(-1).array.beams).to.equal(32);
+  });
 
   it('opens the golden version 1 site, however an editor saved it', () => {
     const text = readOutput(GOLDEN, 'site-v1.yaml');

@@ -3,8 +3,11 @@ import { isMap, isNode, isScalar, LineCounter, parseDocument, type Document } fr
 import { z } from 'zod';
 import { BeamlockError, messageOf, type ErrorCode } from '../../core/errors.js';
 import { maxBy } from '../../core/maths/collections.js';
+import { findDecimalComma } from './decimal-comma.js';
 
 const MAX_PROBLEMS = 8;
+/** The parser multiplies the uses of nested anchors, and 256 stations may share one within another. */
+const MAX_ALIAS_COUNT = 100_000;
 
 type Path = readonly PropertyKey[];
 
@@ -17,11 +20,17 @@ export function parseYaml<T>(text: string, file: string, schema: z.ZodType<T>, c
   if (syntaxError) {
     throw new BeamlockError(code, `${place(syntaxError.pos[0])}: ${syntaxError.message}`);
   }
+  const comma = findDecimalComma(document, text);
+  if (comma) throw new BeamlockError(code, `${place(comma.offset)}: ${comma.problem}`);
   let data: unknown;
   try {
-    data = document.toJS();
+    data = document.toJS({ maxAliasCount: MAX_ALIAS_COUNT });
   } catch (error) {
-    throw new BeamlockError(code, `${file}: ${messageOf(error)}`);
+    const problem = messageOf(error).replace(
+      /^Excessive alias count.*/,
+      `its anchors repeat each other over ${MAX_ALIAS_COUNT} times; nest fewer of them`,
+    );
+    throw new BeamlockError(code, `${file}: ${problem}`);
   }
   return validate(data, schema, code, (path) => place(offsetOf(document, path)));
 }
@@ -45,6 +54,8 @@ export function validate<T>(
 
 function explain(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'unrecognized_keys' && issue.inst instanceof z.ZodObject) {
+    // In braces, `height_m: 1,5` is a height of 1 and a key 5.
+    if (/^\d+$/.test(issue.keys[0] ?? '')) return 'unknown key; write decimals with a point';
     const known = Object.keys(issue.inst.shape);
     const guess = closest(issue.keys[0] ?? '', known);
     return `unknown key; ${guess ? `did you mean "${guess}"?` : `use one of ${known.join(', ')}`}`;
