@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Histogram } from '../src/core/maths/statistics.js';
+import { Source } from '../src/logs/input/source.js';
 import { RecordingFile } from '../src/logs/recording/file.js';
 import { devicesOf } from '../src/site/devices.js';
 import { loadSite } from '../src/site/load.js';
@@ -44,8 +45,11 @@ function timingOf({ summary }: Run): Timing {
   };
 }
 
-const recordingOf = ({ out }: Run): RecordingFile =>
-  new RecordingFile(join(out, 'recording.jsonl'));
+async function recordingOf({ out }: Run): Promise<RecordingFile> {
+  const file = await RecordingFile.open([await Source.open(join(out, 'recording.jsonl'))]);
+  if (!file) throw new Error(`${out} has no recording`);
+  return file;
+}
 
 interface LiveOptions {
   readonly flags?: readonly string[];
@@ -70,7 +74,7 @@ export function live(
         sampleS,
         program,
       );
-      const startedMs = Date.parse((await recordingOf(run).header())?.started_at ?? '');
+      const startedMs = Date.parse((await recordingOf(run)).header.started_at);
       return { ...run, ...timingOf(run), site, mockAgeMs: startedMs - readyMs };
     },
     program,
@@ -119,7 +123,7 @@ async function scriptedSlots(run: Live): Promise<{ slots: ScriptedSlot[]; origin
   const slots: ScriptedSlot[] = [];
   let originS = 0;
   let phase: Phase = {};
-  for await (const entries of recordingOf(run).entries()) {
+  for await (const entries of (await recordingOf(run)).entries()) {
     for (const entry of entries) {
       if ('slot' in entry) {
         originS = entry.due - entry.slot / run.site.rate_hz;

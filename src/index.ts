@@ -55,6 +55,7 @@ export type {
 export type { Framing } from './devices/links/frames.js';
 export type { LinkHealth } from './devices/receiver.js';
 export type { Truth } from './devices/truth.js';
+export type { TableOptions } from './logs/tables/table.js';
 export type { Command } from './loop/command.js';
 export type {
   HeldBeam,

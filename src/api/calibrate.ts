@@ -2,6 +2,7 @@ import { correctionsOf, surveyLog } from '../analysis/calibration/by-survey.js';
 import { fitStation, type StationFits } from '../analysis/calibration/by-truth.js';
 import { calibrationText } from '../analysis/calibration/file.js';
 import { Samples } from '../analysis/calibration/samples.js';
+import { whyNotCalibrated } from '../analysis/calibration/why-not.js';
 import { BeamlockError } from '../core/errors.js';
 import { median, Moments } from '../core/maths/statistics.js';
 import type { SurveyResult } from '../core/tracking/tracker.js';
@@ -26,6 +27,8 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
     for (const moment of moments) samples.add(moment);
     onProgress?.();
   }
+  const { misreading } = log.remarks();
+  if (misreading) throw new BeamlockError('BAD_FILE', misreading);
   const fits = samples.all.map(fitStation);
   const fitted = fits.filter(({ range, angle }) => range.after ?? angle.after);
   if (fitted.length > 0) {
@@ -44,9 +47,6 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
     return { calibration: { version: 1, stations: Object.fromEntries(stations) }, fits };
   }
 
-  const refusals = fits.flatMap(({ station, angle }) =>
-    (angle.remarks ?? []).map((remark) => `${station}: ${remark}`),
-  );
   const survey = await surveyLog(layout, log.moments(), onProgress);
   const stations = layout.stations
     .map(
@@ -64,19 +64,8 @@ export async function calibrate(log: Log, onProgress?: () => void): Promise<Cali
       survey,
     };
 
-  if (refusals.length > 0)
-    throw new BeamlockError(
-      'BAD_FILE',
-      `${log.name}: nothing could be calibrated; ${refusals.join('; ')}`,
-    );
-  const faults = (survey?.findings ?? []).map(({ message }) => message).join('; ');
-  const why =
-    faults ||
-    'that takes three or more angles and ranges of one user at a time, from stations whose sigmas are not 0';
-  throw new BeamlockError(
-    'BAD_FILE',
-    `${log.name}: too few measurements have truth (a table needs true_x_m and true_y_m, true_range_m or true_aoa_deg, and a run needs a truth device), and the stations cannot be surveyed without it: ${why}`,
-  );
+  const lines = [whyNotCalibrated(samples.counts, fits, survey), ...log.remarks().list()];
+  throw new BeamlockError('BAD_FILE', `${log.name}: ${lines.join('\n')}`);
 }
 
 /** Writes the calibration file. `remarks` are on the log, such as the lines that could not be used. */

@@ -1,4 +1,6 @@
 /** A recording or a measurement table, opened alike. Each method reads it anew from the start. */
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { BeamlockError } from '../core/errors.js';
 import { lazily } from '../core/maths/collections.js';
 import { Receiver } from '../devices/receiver.js';
@@ -10,7 +12,7 @@ import type { Header } from '../logs/recording/format.js';
 import { withAllParts } from '../logs/recording/parts.js';
 import { Playback, type RecordedSlot } from '../logs/recording/playback.js';
 import { momentOf } from '../logs/recording/recorded-stations.js';
-import { Table } from '../logs/tables/table.js';
+import { Table, type TableFile, type TableOptions } from '../logs/tables/table.js';
 import { withMockArrays } from '../sim/mock-lab.js';
 import { devicesOf } from '../site/devices.js';
 import { layoutOf } from '../site/layout.js';
@@ -18,14 +20,12 @@ import { isModulePath, loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
 import { loadDrivers } from './plugins.js';
 
-export interface LogOptions {
+export interface LogOptions extends TableOptions {
   /** A table needs one. For a recording it replaces the recorded one. */
   readonly site?: string | SiteInput;
-  /** A table's own name for each of our columns. */
-  readonly map?: Readonly<Record<string, string>>;
 }
 
-/** Files, pipes, `-` for standard input, or a run's folder. Several are read as one log. */
+/** Files, pipes, `-` for standard input, or a run's folder. Several are one log. A table may be `STATION=FILE`. */
 export type LogPaths = string | readonly string[];
 
 export interface Log {
@@ -47,10 +47,8 @@ export async function openLog(
   options: LogOptions & SourceOptions = {},
 ): Promise<Log> {
   const site = options.site === undefined ? undefined : loadSite(options.site);
-  const columns = new Map(Object.entries(options.map ?? {}));
-  const sources: Source[] = [];
-  for (const path of await withAllParts([paths].flat()))
-    sources.push(await Source.open(path, options));
+  const files = await openFiles(await withAllParts([paths].flat()), options);
+  const sources = files.map(({ source }) => source);
   const [first, ...rest] = sources;
   if (!first) throw new BeamlockError('BAD_ARGUMENT', 'give at least one file');
   const { name } = first;
@@ -58,8 +56,12 @@ export async function openLog(
 
   const file = await RecordingFile.open([first, ...rest]);
   if (file) {
-    if (columns.size > 0)
-      throw new BeamlockError('BAD_ARGUMENT', `${name} is a recording; --map is for tables`);
+    const flag = (['map', 'unit'] as const).find(
+      (key) => Object.keys(options[key] ?? {}).length > 0,
+    );
+    const misfit = flag ? `--${flag}` : files.some(({ station }) => station) && 'STATION=FILE';
+    if (misfit)
+      throw new BeamlockError('BAD_ARGUMENT', `${name} is a recording; ${misfit} is for tables`);
     return { name, progress, ...(await openRecording(file, name, site)) };
   }
   if (!site)
@@ -69,9 +71,21 @@ export async function openLog(
         ? `${name} is empty`
         : `${name} is not a recording, and a table needs --site to say where the stations are`,
     );
-  if (rest.length > 0) throw new BeamlockError('BAD_ARGUMENT', 'give one table');
-  const table = new Table(first, layoutOf(site), columns);
+  const table = new Table(files, site, options);
   return { name, site, progress, remarks: () => table.remarks, moments: () => table.moments() };
+}
+
+async function openFiles(paths: readonly string[], options: SourceOptions): Promise<TableFile[]> {
+  const files: TableFile[] = [];
+  const seen = new Set<string>();
+  for (const given of paths) {
+    const [, station, path = given] =
+      (existsSync(given) ? null : /^([\w.:-]+)=(.+)$/.exec(given)) ?? [];
+    if (seen.has(resolve(path))) throw new BeamlockError('BAD_ARGUMENT', `${path} is given twice`);
+    seen.add(resolve(path));
+    files.push({ source: await Source.open(path, options), station });
+  }
+  return files;
 }
 
 async function openRecording(

@@ -23,6 +23,9 @@ export interface ReplayOptions
   readonly onNotice?: (notice: Notice) => void;
 }
 
+const AFTER_GAP =
+  'After a gap, the track differs from the live one, and where a beam pointed is unknown until it was next steered, so the figures on beams may be too poor.';
+
 export async function replay(paths: LogPaths, options: ReplayOptions = {}): Promise<Summary> {
   return replayOpened(await openPlayable(paths, options), options);
 }
@@ -78,7 +81,7 @@ export async function replayOpened(playable: Playable, options: ReplayOptions): 
 
 function replayFigures({ log, caveats }: Playable, { wants }: Pass): Partial<Summary> {
   const remarks = log.remarks();
-  const notes = [...remarks.list(), ...caveats];
+  const notes = [...remarks.list(), ...(remarks.has('gaps') ? [AFTER_GAP] : []), ...caveats];
   if (!wants) return { skipped_rows: remarks.skippedCount, notes };
   if (wants.unrecordedBeams > 0) {
     notes.push(

@@ -16,6 +16,7 @@ export function addCalibrateCommand(program: Command): void {
     .argument('<files...>', LOG_FILES)
     .addOption(option.site())
     .addOption(option.map())
+    .addOption(option.unit())
     .requiredOption('--out <file>', 'the calibration file to write')
     .action(run);
 }

@@ -9,6 +9,7 @@ import { addExperimentCommand } from './experiment.js';
 import { addExportCommand } from './export.js';
 import { addInitCommand } from './init.js';
 import { addMockCommand } from './mock.js';
+import { warnOfRepeats } from './options.js';
 import { addPortsCommand } from './ports.js';
 import { addReplayCommand } from './replay.js';
 import { addRunCommand } from './run.js';
@@ -40,6 +41,7 @@ addExportCommand(program);
 addPortsCommand(program);
 addCheckCommand(program);
 addConformCommand(program);
+program.commands.forEach(warnOfRepeats);
 
 // A closed pipe, as after `| head`, must not end a run with its beams unparked.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

@@ -25,6 +25,7 @@ export function addReplayCommand(program: Command): void {
     .addOption(option.tracker())
     .addOption(option.calibration())
     .addOption(option.map())
+    .addOption(option.unit())
     .option('--speed <x>', '1 is real time (default: as fast as it can)', numberFrom(0.001))
     .addOption(option.influx())
     .addOption(httpOption('off'))

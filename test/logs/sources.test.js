@@ -106,6 +106,7 @@ describe('the sources of a recording', () => {
     expect(notes).to.match(
       /^Gap .*0003.jsonl.gz: .*slot 20 \(1 s\) to slot 41 .* Part 2 is missing/m,
     );
+    expect(notes).to.include('figures on beams may be too poor');
     expect(rows.at(-1).slot).to.equal(String(summary.slots + 20));
     expect(summary.position_max_m).to.be.below(0.5);
   });
@@ -146,6 +147,18 @@ describe('the sources of a recording', () => {
     );
   });
 
+  it('give the tracker all that was measured after a gap, with no search of its own', async () => {
+    const holed = scratchFile('r.jsonl', whole(lines.slice(lineOfSlot(30))));
+    const scansOf = async (path) => {
+      const scans = [];
+      const onSlot = ({ slot, users }) =>
+        slot >= 30 && scans.push(users[0].stations.map(({ scan }) => scan?.size).join());
+      await replay(path, { onSlot });
+      return scans;
+    };
+    expect(await scansOf(holed)).to.deep.equal(await scansOf(scratchFile('r.jsonl', text)));
+  });
+
   it('have no gap where the run was paused', async () => {
     const testbed = await virtualTestbed(variant('lab'));
     testbed.clock.at(0.5, () => testbed.loop.command({ kind: 'pause' }));
@@ -161,6 +174,9 @@ describe('the sources of a recording', () => {
     expect(await refusal(paths[0])).to.match(/0002.jsonl:1: begins another run, other/);
     writeFileSync(paths[1], 'time_s,range_m\n');
     expect(await refusal(paths[0])).to.match(/0002.jsonl:1: not the header/);
+    expect(await refusal([scratch(), scratch()])).to.match(
+      /is a folder; a run's must be given alone/,
+    );
     expect(await refusal(scratch())).to.match(/folder with no recording.jsonl/);
     expect(await refusal(scratchFile('r.jsonl', ''))).to.match(/is empty/);
     expect(await refusal(scratchFile('r', Buffer.from('28b52ffd00', 'hex')))).to.match(/zstd/);

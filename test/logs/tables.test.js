@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { replay } from '../../src/api/replay.js';
 import { BadCell, Cells } from '../../src/logs/tables/cells.js';
 import { readPath } from '../../src/logs/tables/path.js';
+import { Times } from '../../src/logs/tables/times.js';
 import { readOutput, readRows } from '../support/cli.js';
 import { fc, forAll } from '../support/property.js';
 import { failure, scratch, scratchFile } from '../support/system.js';
@@ -100,7 +101,7 @@ describe('measurement tables', () => {
     );
     expect(summary).to.include({ skipped_rows: 5, slots: 2 });
     expect(summary.notes.join('\n')).to.match(
-      /line 7: station "c".*\n.*8: range_m "far".*\n.*9: has 12 cells.*\n.*10: time_s.*\n.*11: is cut short/,
+      /line 7: station "c".*\n.*8: range_m "far".*\n.*9: has 12 cells.*\n.*10: has 2 cells.*\n.*11: is cut short/,
     );
   });
 
@@ -109,6 +110,7 @@ describe('measurement tables', () => {
     [CLEAN.replace(',1005,', ',1.23457e+08,'), /t3 "1.23457e\+08" has lost digits/],
     ['time_s;station;range_m\n1;b;1.234\n2;b;0,5\n', /:3: .*thousands separator/],
     ['time_s,station,range_m\n1,b,2\nrange_m,station,time_s\n2,b,3\n', /:3: is a second header/],
+    ['time_s,station,range_m\n1,b,2\ntime_ms,station,range_mm\n2,b,3\n', /:3: is a second/],
     ['a,b\n1,2\n', /no header with a column time_s.*--map/],
     ['time_s,station,t1\n1,a,1\n', /column t2 is missing/],
     [CLEAN.replace('1700000000000000001', '1.7E+18'), /:4: t1 "1.7E\+18" has lost digits/],
@@ -132,7 +134,8 @@ describe('measurement tables', () => {
     const text = fc.string({ unit: fc.constantFrom(...'0199.,-+eE:/ T'), maxLength: 12 });
     forAll(text, fc.constantFrom('number', 'counter', 'time'), (cell, kind) => {
       try {
-        const value = new Cells(';')[kind](cell);
+        const cells = new Cells(';');
+        const value = kind === 'time' ? new Times(cells, () => {}).read(cell) : cells[kind](cell);
         expect(Number(value?.timeS ?? value ?? 0)).to.be.finite;
       } catch (error) {
         expect(error).to.be.instanceOf(BadCell);
@@ -143,6 +146,6 @@ describe('measurement tables', () => {
   it('reads a path with the same tolerance, but not with a hole in it', async () => {
     const path = (text) => readPath(scratchFile('path.csv', `Time_S;X_M;Y_M\n${text}`));
     expect((await path('1;2,5;3\n0;1;1\nTotal;2\n')).map(({ x }) => x)).to.deep.equal([1, 2.5]);
-    expect((await failure(path('0;1;1\n1;?;1\n2;1;1\n'))).message).to.match(/:3: x_m "\?"/);
+    expect((await failure(path('0;1;1\n1;?;1\n2;1;1\n'))).message).to.match(/:3: X_M "\?"/);
   });
 });

@@ -20,6 +20,14 @@ export interface Sample {
   readonly place?: { readonly user: User; readonly position: Coordinates };
 }
 
+/** Over all stations. All but `readings` count only what has truth. */
+export interface Counts {
+  readings: number;
+  withTruth: number;
+  implausibleRanges: number;
+  sweepsWithoutAngle: number;
+}
+
 export interface StationSamples {
   readonly station: Station;
   readonly ranges: readonly Sample[];
@@ -36,6 +44,12 @@ interface Look extends Omit<Sample, 'measured'> {
 }
 
 export class Samples {
+  readonly counts: Counts = {
+    readings: 0,
+    withTruth: 0,
+    implausibleRanges: 0,
+    sweepsWithoutAngle: 0,
+  };
   private readonly stations = new Map<
     string,
     { station: Station; ranges: Thinned<Sample>; looks: Thinned<Look>; elevations: Thinned<Sample> }
@@ -70,6 +84,7 @@ export class Samples {
       const user = this.layout.users.find(({ id }) => id === reading.ue);
       const [observation] = this.observer.observe([reading]).observations;
       const known = moment.truth.get(reading.ue);
+      this.counts.readings++;
       if (!own || !user || !known) continue;
       const truth = truthAt(known, reading.timeS - moment.timeS);
       const { rangeM, aoaRad, elevationRad, driftSigmaM } = observation ?? {};
@@ -81,12 +96,15 @@ export class Samples {
         trueAoaRad(own.station, user, truth),
       ];
       // A small negative range is just what a wrong antenna delay gives, so only its size counts here.
-      const sound =
-        driftSigmaM === undefined &&
-        !hasImplausibleRange({ rangeM: Math.abs(rangeM ?? 0) }, this.layout);
+      const isImplausible = hasImplausibleRange({ rangeM: Math.abs(rangeM ?? 0) }, this.layout);
+      const sound = driftSigmaM === undefined && !isImplausible;
       if (rangeM !== undefined && expectedM !== undefined && sound)
         own.ranges.add({ measured: rangeM, truth: expectedM, place: placeFor(byStation?.rangeM) });
       const scan = reading.aoaRad === undefined && reading.scan?.size ? reading.scan : undefined;
+      this.counts.withTruth++;
+      if (isImplausible && expectedM !== undefined) this.counts.implausibleRanges++;
+      if (scan && aoaRad === undefined && expectedRad !== undefined)
+        this.counts.sweepsWithoutAngle++;
       if ((aoaRad ?? scan) !== undefined && expectedRad !== undefined)
         own.looks.add({
           measured: aoaRad,

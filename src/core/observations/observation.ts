@@ -2,7 +2,7 @@ import type { Sines } from '../beams/direction.js';
 import type { Pointing } from '../beams/pointing.js';
 import { Reception } from '../beams/reception.js';
 import type { Scan } from '../beams/scan.js';
-import type { Layout } from '../layout.js';
+import type { Counter, Layout } from '../layout.js';
 
 /** t1 to t4 of a two-way exchange, in ticks, signed or not. t1 and t4 are on the station's clock. */
 export type Timestamps = readonly [bigint, bigint, bigint, bigint];
@@ -26,6 +26,8 @@ export interface Level {
 /** What one station measured of one user at one time. */
 export interface Reading extends Measured {
   readonly level?: Level;
+  /** What its timestamps count, where that is not the station's radio: a table's may be finer. */
+  readonly counter?: Counter;
   readonly station: string;
   readonly ue: string;
   readonly timeS: number;

@@ -121,9 +121,9 @@ export class Observer {
     return { ...found, angle: { ...found.angle, elevationRad, elevationSigmaRad: undefined } };
   }
 
-  private range(station: Station, { ue, timeS, timestamps, rangeM }: Reading): Range | undefined {
+  private range(station: Station, reading: Reading): Range | undefined {
+    const { ue, timeS, timestamps, rangeM, counter: radio = station.radio } = reading;
     const calibrated = (rawM: number): number => (rawM - station.rangeOffsetM) / station.rangeScale;
-    const { radio } = station;
     if (!timestamps || !radio)
       return rangeM === undefined ? undefined : { rangeM: calibrated(rangeM) };
     if (this.measuring === 'paper') return { rangeM: calibrated(twoWayRangeM(radio, timestamps)) };

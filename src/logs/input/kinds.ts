@@ -8,7 +8,6 @@ const UNPACK = 'unpack it first, or into a pipe';
 
 /** On the bytes as Latin-1. */
 const FOREIGN: readonly (readonly [signature: string, what: string, at?: number])[] = [
-  ['PK\x03\x04', `a spreadsheet or a zip archive; ${AS_CSV}`],
   ['\xd0\xcf\x11\xe0', `an old (.xls) or encrypted Office file; ${AS_CSV}`],
   ['MATLAB 5.0 MAT', 'a MAT-file; save its table as CSV, with writetable'],
   ['MATLAB 7.3 MAT', 'a MAT-file; save its table as CSV, with writetable'],

@@ -6,11 +6,13 @@ const SHOWN = 5;
 /** What one pass over a log has to tell its user: the lines that it skipped, and notes. */
 export class Remarks {
   skippedCount = 0;
+  /** The first note that shows values to be read in a wrong unit beyond doubt. */
+  misreading?: string;
   readonly firstSkipped: { line: number; place: string; reason: string }[] = [];
   private readonly kinds = new Map<string, { count: number; first: string[] }>();
 
   /** With one file, no message needs its name. */
-  constructor(private readonly namesFiles = false) {}
+  constructor(readonly namesFiles = false) {}
 
   place(file: string, line: number): string {
     return this.namesFiles ? `line ${line} of ${file}` : `line ${line}`;
@@ -25,6 +27,10 @@ export class Remarks {
   note(kind: string, text: string): void {
     const notes = entryOf(this.kinds, kind, () => ({ count: 0, first: [] as string[] }));
     if (!notes.first.includes(text) && notes.count++ < SHOWN) notes.first.push(text);
+  }
+
+  has(kind: string): boolean {
+    return this.kinds.has(kind);
   }
 
   list(): string[] {

@@ -30,6 +30,8 @@ export class Source {
     const name = isStandard ? 'standard input' : path;
     try {
       const status = isStandard ? undefined : await stat(path);
+      if (status?.isDirectory())
+        throw new BeamlockError('BAD_FILE', `${path}: is a folder; a run's must be given alone`);
       if (status?.isFile()) return new Source(name, status.size, () => createReadStream(path));
       const pipe = pipeChunks(
         status ? await openPipe(path, status.isFIFO()) : process.stdin,

@@ -1,5 +1,4 @@
 /** Reads a recording, in one part or many, as a stream. */
-import { z } from 'zod';
 import { BeamlockError } from '../../core/errors.js';
 import { validate } from '../../site/input/yaml.js';
 import { LineReader } from '../input/line-reader.js';
@@ -12,8 +11,7 @@ import { firstPartBeside } from './parts.js';
 /** The greetings are looked for in this many lines. */
 const MAX_GREETING_LINES = 10_000;
 
-const partSchema = headerSchema.extend({ part: z.int().min(1).default(1) });
-type PartHeader = z.output<typeof partSchema>;
+type PartHeader = Header & { readonly part: number };
 
 /** Stands where entries are missing. */
 export const GAP = { gap: true } as const;
@@ -137,7 +135,8 @@ function headerIn(line: string, place: string): PartHeader | undefined {
   } catch {
     return undefined;
   }
-  return data?.format === FORMAT ? validate(data, partSchema, 'BAD_FILE', () => place) : undefined;
+  if (data?.format !== FORMAT) return undefined;
+  return { part: 1, ...validate(data, headerSchema, 'BAD_FILE', () => place) };
 }
 
 function notRecording(place: string): BeamlockError {

@@ -1,29 +1,40 @@
 import { BeamlockError } from '../../core/errors.js';
-import { LineReader } from '../input/line-reader.js';
 import { Remarks } from '../input/remarks.js';
 import { Source } from '../input/source.js';
 import { BadCell } from './cells.js';
-import { readSheet, type Row } from './sheet.js';
+import type { Binding } from './find-header.js';
+import { BadHeader, type Header } from './header.js';
+import { readSheet } from './sheet.js';
 
 const MAX_POINTS = 1_000_000;
-const COLUMNS = ['time_s', 'x_m', 'y_m'] as const;
 
-function pointOf(row: Row): { timeS: number; x: number; y: number; line: number } {
-  const [{ timeS }, x, y] = [row.time('time_s'), row.number('x_m'), row.number('y_m')];
-  if (x === undefined || y === undefined) throw new BadCell('needs both x_m and y_m');
-  return { timeS, x, y, line: row.line };
+interface Point {
+  timeS: number;
+  x: number;
+  y: number;
+}
+
+function bind(header: Header): Binding<Point & { line: number }> {
+  const [time, xs, ys] = [header.time(), header.column('x_m'), header.column('y_m')];
+  if (!time || !xs || !ys) throw new BadHeader('a path needs the columns time_s, x_m, y_m');
+  return {
+    columns: [time, xs, ys],
+    read(row, batch) {
+      const [{ timeS }, x, y] = [row.time(time), row.number(xs), row.number(ys)];
+      if (x === undefined || y === undefined) throw new BadCell('needs both x_m and y_m');
+      batch.push({ timeS, x, y, line: row.line });
+    },
+  };
 }
 
 /** A user's path, in time order. Only lines after its last point, such as totals, may be unreadable. */
-export async function readPath(path: string): Promise<{ timeS: number; x: number; y: number }[]> {
-  const file = new LineReader(await Source.open(path));
+export async function readPath(path: string): Promise<Point[]> {
   const remarks = new Remarks();
-  const check = (present: readonly string[]): string | undefined =>
-    present.length < COLUMNS.length ? `a path needs the columns ${COLUMNS.join(', ')}` : undefined;
-  const points: ReturnType<typeof pointOf>[] = [];
-  for await (const batch of readSheet(file, remarks, { known: COLUMNS, check }, pointOf)) {
-    if (points.push(...batch) > MAX_POINTS)
+  const points: (Point & { line: number })[] = [];
+  for await (const batch of readSheet(await Source.open(path), { bind }, remarks)) {
+    if (points.length + batch.length > MAX_POINTS)
       throw new BeamlockError('BAD_FILE', `${path}: has over ${MAX_POINTS} points; thin it`);
+    for (const point of batch) points.push(point);
   }
   const [skip] = remarks.firstSkipped;
   if (skip && skip.line < (points.at(-1)?.line ?? 0))

@@ -1,43 +1,34 @@
 /** One row of a measurement table, checked against the site. */
-import { BeamlockError } from '../../core/errors.js';
-import { listens, type Layout, type Station } from '../../core/layout.js';
+import { listens, type Counter, type Station } from '../../core/layout.js';
 import { radians } from '../../core/maths/geometry.js';
 import type { Coordinates } from '../../core/maths/space.js';
 import type { Level, Timestamps } from '../../core/observations/observation.js';
-import { BadCell, quoted } from './cells.js';
-import type { Columns, Row } from './sheet.js';
+import { BadCell, FRACTION_BITS, quoted } from './cells.js';
+import { TICKS } from './choices.js';
+import type { Binding } from './find-header.js';
+import type { Column } from './header.js';
+import type { Names } from './names.js';
+import type { Row } from './row.js';
+import { isTimed, type Setting, type View } from './views.js';
 
-const TICKS = ['t1', 't2', 't3', 't4'];
-const VALUES = [
-  'beam',
-  'energy_dbm',
-  ...TICKS,
-  'range_m',
-  'aoa_deg',
-  'elevation_deg',
-  'pointing_deg',
-];
-const TABLE_COLUMNS = [
-  'time_s',
-  'station',
-  'ue',
-  ...VALUES,
-  'true_x_m',
-  'true_y_m',
-  'true_z_m',
-  'true_range_m',
-  'true_aoa_deg',
-] as const;
+/** For timestamps in a unit of time, at a station with no `radio`. It wraps once in 213 days. */
+const NO_RADIO: Counter = { tickS: 1e-12, bits: 64 };
+const MAX_LISTED_IDS = 12;
 
+/** What one line says of one station. */
 export interface TableRow {
   readonly line: number;
   readonly timeS: number;
   readonly timeText?: string;
-  readonly station: string;
+  /** Absent in a file of true positions alone. */
+  readonly station?: string;
   readonly ue: string;
   readonly energy?: readonly [beam: number, dbm: number];
+  /** The energies of beams 1, 2, ..., and NaN for an empty cell. */
+  readonly sweep?: Float64Array;
   readonly level?: Level;
   readonly timestamps?: Timestamps;
+  readonly counter?: Counter;
   readonly rangeM?: number;
   readonly aoaRad?: number;
   readonly elevationRad?: number;
@@ -46,107 +37,115 @@ export interface TableRow {
   readonly trueAoaRad?: number;
 }
 
-export function tableColumns(
-  { stations, users }: Layout,
-  map: ReadonlyMap<string, string>,
-): Columns {
-  const stranger = [...map.keys()].find((ours) => !TABLE_COLUMNS.includes(ours));
-  if (stranger)
-    throw new BeamlockError(
-      'BAD_ARGUMENT',
-      `--map ${stranger}=...: our name comes first, one of ${TABLE_COLUMNS.join(', ')}`,
-    );
-  function check(present: readonly string[]): string | undefined {
-    const needed = [
-      ...(stations.length > 1 ? ['station'] : []),
-      ...(users.length > 1 ? ['ue'] : []),
-      ...(present.includes('pointing_deg') ? ['energy_dbm'] : []),
-      ...[
-        TICKS,
-        present.includes('pointing_deg') ? [] : ['beam', 'energy_dbm'],
-        ['true_x_m', 'true_y_m'],
-      ]
-        .filter((group) => group.some((name) => present.includes(name)))
-        .flat(),
-      ...(present.includes('true_z_m') ? ['true_x_m', 'true_y_m'] : []),
-    ];
-    const missing = needed.find((name) => !present.includes(name));
-    if (missing) return `the column ${missing} is missing; name yours with --map ${missing}=COLUMN`;
-    return VALUES.some((name) => present.includes(name))
-      ? undefined
-      : `no column holds a measurement; name one of ${VALUES.join(', ')} with --map`;
-  }
-  return { known: TABLE_COLUMNS, map, check };
+export function bindRows(views: readonly View[], setting: Setting): Binding<TableRow> {
+  const used = views.flatMap(({ columns, beams = [] }) => [
+    ...beams.slice(0, 1),
+    ...Object.values<Column | undefined>(columns),
+  ]);
+  const { true_x_m: xs, true_y_m: ys } = views[0]?.columns ?? {};
+  let hasTruth = false;
+  return {
+    columns: [...new Set(used)].filter((column) => column !== undefined),
+    read(row, batch) {
+      const rows = views.map((view) => tableRow(row, view, setting));
+      if (rows[0]?.truePosition) hasTruth = true;
+      // So looks a row that lost a cell, once a spreadsheet has filled it up.
+      else if (hasTruth && (row.number(xs) ?? row.number(ys)) !== undefined)
+        throw new BadCell('has only one of true_x_m and true_y_m');
+      batch.push(...rows);
+    },
+  };
 }
 
-export function tableRow(row: Row, layout: Layout): TableRow {
-  const { timeS, timeText } = row.time('time_s');
-  const station = named(row, 'station', layout.stations);
-  const [x, y, z] = [row.number('true_x_m'), row.number('true_y_m'), row.number('true_z_m')];
-  const angle = (column: string): number | undefined => {
+function tableRow(row: Row, view: View, { stations, users }: Setting): TableRow {
+  const { columns, beams } = view;
+  const { timeS, timeText } = row.time(columns.time_s);
+  const isOfStation = columns.station !== undefined;
+  const station =
+    view.station ??
+    (isOfStation ? named('station', row.text(columns.station), stations) : undefined);
+  const [x, y, z] = [
+    row.number(columns.true_x_m),
+    row.number(columns.true_y_m),
+    row.number(columns.true_z_m),
+  ];
+  const angle = (column?: Column): number | undefined => {
     const angleDeg = row.number(column);
     return angleDeg && radians(angleDeg);
   };
-  const level = levelOf(row, station);
-  const elevationRad = angle('elevation_deg');
+  const level = station && levelOf(row, view, station);
+  const elevationRad = angle(columns.elevation_deg);
   if (Math.abs(elevationRad ?? 0) > Math.PI / 2)
     throw new BadCell(
       'elevation_deg is beyond ±90; count it up from boresight, not down from the zenith',
     );
+  const clock = isTimed(columns.t1) ? (station?.radio ?? NO_RADIO) : undefined;
   return {
     line: row.line,
     timeS,
     timeText,
-    station: station.id,
-    ue: named(row, 'ue', layout.users).id,
+    station: station?.id,
+    ue: named('ue', row.text(columns.ue), users).id,
     level,
-    energy: level ? undefined : energyOf(row, station),
-    timestamps: timestampsOf(row, station),
-    rangeM: row.number('range_m'),
-    aoaRad: angle('aoa_deg'),
+    energy: level ? undefined : station && energyOf(row, view, station),
+    sweep: beams && station && sweepOf(row, beams, station),
+    timestamps: station && timestampsOf(row, view, station, clock),
+    counter: clock && { tickS: clock.tickS / 2 ** FRACTION_BITS, bits: clock.bits + FRACTION_BITS },
+    rangeM: row.number(columns.range_m),
+    aoaRad: angle(columns.aoa_deg),
     elevationRad,
     truePosition:
       x === undefined || y === undefined ? undefined : z === undefined ? { x, y } : { x, y, z },
-    trueRangeM: row.number('true_range_m'),
-    trueAoaRad: angle('true_aoa_deg'),
+    trueRangeM: row.number(columns.true_range_m),
+    trueAoaRad: angle(columns.true_aoa_deg),
   };
 }
 
-/** Letter case and a spreadsheet's `12.0` for `12` are forgiven, where that leaves one candidate. */
-function named<T extends { id: string }>(row: Row, column: string, all: readonly T[]): T {
-  const text = row.text(column);
-  const exact = all.find(({ id }) => id === text);
-  if (exact) return exact;
-  const folded = text.toLowerCase().replace(/^(\d+)[.,]0+$/, '$1');
-  const [only, other] = text ? all.filter(({ id }) => id.toLowerCase() === folded) : all;
-  if (only && !other) return only;
-  throw new BadCell(
-    `${column} ${quoted(text)} is not in the site, which has ${all.map(({ id }) => id).join(', ')}`,
-  );
+function named<T extends { id: string }>(column: string, text: string, names: Names<T>): T {
+  const found = names.find(text);
+  if (found) return found;
+  const ids = names.all.map(({ id }) => id);
+  const listed =
+    ids.slice(0, MAX_LISTED_IDS).join(', ') + (ids.length > MAX_LISTED_IDS ? ', ...' : '');
+  const cure = column === 'station' && text ? '; if it is one of them, add it to its aliases' : '';
+  throw new BadCell(`${column} ${quoted(text)} is not in the site, which has ${listed}${cure}`);
 }
 
-function levelOf(row: Row, station: Station): Level | undefined {
-  const pointingDeg = row.number('pointing_deg');
+function levelOf(row: Row, { columns }: View, station: Station): Level | undefined {
+  const pointingDeg = row.number(columns.pointing_deg);
   if (pointingDeg === undefined) return undefined;
   if (!station.array?.metered)
     throw new BadCell(
       `${station.id} gives pointing_deg; add an array and a meter to it in the site`,
       true,
     );
-  const beam = row.number('beam');
+  const beam = row.number(columns.beam);
   if (beam !== undefined) requireBeam(station, beam);
   return {
     pointing: { angleRad: radians(pointingDeg), beam },
-    energyDbm: row.number('energy_dbm'),
+    energyDbm: row.dbm(columns.energy_dbm),
   };
 }
 
-function energyOf(row: Row, station: Station): TableRow['energy'] {
-  const [beam, dbm] = [row.number('beam'), row.number('energy_dbm')];
+function energyOf(row: Row, { columns }: View, station: Station): TableRow['energy'] {
+  const [beam, dbm] = [row.number(columns.beam), row.dbm(columns.energy_dbm)];
   if (dbm === undefined) return undefined;
   if (beam === undefined) throw new BadCell('energy_dbm has no beam');
   requireBeam(station, beam);
   return [beam, dbm];
+}
+
+function sweepOf(row: Row, beams: readonly Column[], station: Station): Float64Array | undefined {
+  const sweep = new Float64Array(beams.map((column) => row.dbm(column) ?? NaN));
+  const last = sweep.findLastIndex((dbm) => !Number.isNaN(dbm)) + 1;
+  if (last === 0) return undefined;
+  if (listens(station) && last > station.array.beams)
+    throw new BadCell(
+      `has ${last} beams, and ${station.id} has ${station.array.beams}; check FIRST..LAST and its array.beams`,
+      true,
+    );
+  requireBeam(station, last);
+  return sweep;
 }
 
 function requireBeam(station: Station, beam: number): void {
@@ -164,12 +163,19 @@ function requireBeam(station: Station, beam: number): void {
   }
 }
 
-function timestampsOf(row: Row, station: Station): Timestamps | undefined {
-  const [t1, t2, t3, t4] = TICKS.map((column) => row.counter(column));
+/** `clock` is given where they are times. */
+function timestampsOf(
+  row: Row,
+  { columns }: View,
+  station: Station,
+  clock?: Counter,
+): Timestamps | undefined {
+  if (!columns.t1) return undefined;
+  const [t1, t2, t3, t4] = TICKS.map((name) => row.ticks(columns[name], clock?.tickS));
   if ((t1 ?? t2 ?? t3 ?? t4) === undefined) return undefined;
   if (t1 === undefined || t2 === undefined || t3 === undefined || t4 === undefined)
     throw new BadCell('has only some of t1 to t4');
-  if (!station.radio)
+  if (!station.radio && !clock)
     throw new BadCell(
       `${station.id} gives timestamps; add "radio: { tick_s: S, counter_bits: N }" to it in the site`,
       true,

@@ -1,138 +1,117 @@
-/** A measurement table as a stream of moments, in time order and in constant memory. */
+/** A measurement table, in one file or several, as a stream of moments. */
 import { BeamlockError } from '../../core/errors.js';
-import type { Layout } from '../../core/layout.js';
-import { entryOf } from '../../core/maths/collections.js';
-import type { Coordinates } from '../../core/maths/space.js';
-import type { Reading } from '../../core/observations/observation.js';
-import { LineReader } from '../input/line-reader.js';
+import type { Layout, Station } from '../../core/layout.js';
+import { layoutOf } from '../../site/layout.js';
+import type { Site } from '../../site/schema.js';
 import { Remarks } from '../input/remarks.js';
 import type { Source } from '../input/source.js';
 import type { Moment } from '../moment.js';
-import { tableColumns, tableRow, type TableRow } from './rows.js';
+import { choicesOf, type Choices } from './choices.js';
+import { heed } from './doubts/doubt.js';
+import { doubtsOf } from './doubts/doubts.js';
+import type { Form } from './find-header.js';
+import { inOrder, merged } from './in-order.js';
+import { momentsOf } from './moments.js';
+import { Names } from './names.js';
+import { bindRows, type TableRow } from './rows.js';
 import { readSheet } from './sheet.js';
+import { Span } from './spans.js';
+import type { FirstClock } from './times.js';
+import { viewsOf, type Setting, type View } from './views.js';
 
-/** A row may stand this many rows from its place in time. */
-const REORDER_ROWS = 10_000;
-/** More rows than this beyond that window mean that the file is in some other order. */
-const MAX_LATE_ROWS = 100;
-const MAX_ROWS_AT_ONE_TIME = 200_000;
+/** Each holds its own window of rows in memory. */
+const MAX_FILES = 256;
+
+export interface TableOptions {
+  /** A table's own name for each of our columns. A key may be `COLUMN@STATION`, and energies `FIRST..LAST`. */
+  readonly map?: Readonly<Record<string, string>>;
+  /** The unit of each of our columns, such as `{ time_s: 'ms' }`. Default: the end of its name. */
+  readonly unit?: Readonly<Record<string, string>>;
+}
+
+export interface TableFile {
+  readonly source: Source;
+  /** If all its rows are of one. */
+  readonly station?: string;
+}
 
 export class Table {
+  /** Of the latest pass. */
   remarks = new Remarks();
+  private readonly layout: Layout;
+  private readonly stations: Names<Station>;
+  private readonly choices: Choices;
 
   constructor(
-    private readonly source: Source,
-    private readonly layout: Layout,
-    private readonly columnMap: ReadonlyMap<string, string>,
-  ) {}
+    private readonly files: readonly TableFile[],
+    site: Site,
+    { map = {}, unit = {} }: TableOptions,
+  ) {
+    if (files.length > MAX_FILES)
+      throw new BeamlockError('BAD_ARGUMENT', `give at most ${MAX_FILES} tables; join some first`);
+    this.layout = layoutOf(site);
+    const aliases = new Map(site.stations.map(({ id, aliases = [] }) => [id, aliases.map(String)]));
+    this.stations = new Names(this.layout.stations, ({ id }) => aliases.get(id) ?? []);
+    this.choices = choicesOf(map, unit, (name) => this.stations.find(name)?.id);
+  }
 
   async *moments(): AsyncIterable<readonly Moment[]> {
-    const { layout, source } = this;
-    const path = source.name;
-    this.remarks = new Remarks();
-    const waiting: TableRow[] = [];
-    let [doneS, late] = [-Infinity, 0];
-    const release = (keep: number): Moment[] => {
-      waiting.sort((a, b) => a.timeS - b.timeS);
-      const untilS = keep ? (waiting.at(-keep)?.timeS ?? -Infinity) : Infinity;
-      const rows = waiting.splice(0, waiting.findLastIndex(({ timeS }) => timeS < untilS) + 1);
-      doneS = rows.at(-1)?.timeS ?? doneS;
-      return momentsOf(rows);
-    };
-
-    for await (const rows of readSheet(
-      new LineReader(source),
-      this.remarks,
-      tableColumns(layout, this.columnMap),
-      (row) => tableRow(row, layout),
-    )) {
-      for (const row of rows) {
-        if (row.timeS > doneS) waiting.push(row);
-        else if (++late <= MAX_LATE_ROWS)
-          this.remarks.skip(path, row.line, `is over ${REORDER_ROWS} rows out of time order`);
-        else
-          throw new BeamlockError(
-            'BAD_FILE',
-            `${path}:${row.line}: time_s goes back; sort the rows by time`,
-          );
-      }
-      if (waiting.length > REORDER_ROWS) yield release(REORDER_ROWS);
-      if (waiting.length > MAX_ROWS_AT_ONE_TIME) {
-        throw new BeamlockError(
-          'BAD_FILE',
-          `${path}: over ${MAX_ROWS_AT_ONE_TIME} rows have one time; check the time_s column`,
-        );
-      }
+    const [only, other] = this.files;
+    const remarks = (this.remarks = new Remarks(other !== undefined));
+    if (only && !other) {
+      for await (const rows of this.rowsOf(only, remarks)) yield momentsOf(rows);
+      return;
     }
-    yield release(0);
+    const firstClock: FirstClock = {};
+    const spans: Span[] = [];
+    const files = this.files.map((file) => {
+      const span = new Span(file.source.name);
+      spans.push(span);
+      return span.watch(this.rowsOf(file, remarks, firstClock));
+    });
+    let isEmpty = true;
+    for await (const rows of merged(files)) {
+      isEmpty = false;
+      yield momentsOf(rows);
+    }
+    if (isEmpty) throw new BeamlockError('BAD_FILE', 'none of the tables has rows');
+    for (const doubt of spans.flatMap((span) => span.doubtAmong(spans) ?? []))
+      remarks.note('notes on the files’ times', doubt);
   }
-}
 
-type Gathering = { -readonly [Key in keyof Reading]: Reading[Key] } & {
-  scan?: Map<number, number>;
-};
-
-interface OpenMoment extends Moment {
-  readonly readings: Gathering[];
-  readonly truth: Map<string, OpenTruth>;
-}
-
-interface OpenTruth {
-  position?: Coordinates;
-  readonly stations: Map<string, { rangeM?: number; aoaRad?: number }>;
-}
-
-function momentsOf(rows: readonly TableRow[]): Moment[] {
-  const moments: OpenMoment[] = [];
-  for (const row of rows) {
-    const { timeS, timeText } = row;
-    let moment = moments.at(-1);
-    if (moment?.timeS !== timeS)
-      moments.push((moment = { timeS, timeText, readings: [], truth: new Map() }));
-    addReading(moment.readings, row);
-    addTruth(moment.truth, row);
+  private rowsOf(
+    { source, station: given }: TableFile,
+    remarks: Remarks,
+    firstClock?: FirstClock,
+  ): AsyncIterable<TableRow[]> {
+    const { layout, stations, choices } = this;
+    const file = source.name;
+    const station = given === undefined ? undefined : stations.find(given);
+    if (given !== undefined && !station)
+      throw new BeamlockError(
+        'BAD_ARGUMENT',
+        `${given}=${file}: the site has no station "${given}"`,
+      );
+    const users = new Names(layout.users);
+    const setting: Setting = {
+      stations,
+      users,
+      choices,
+      file,
+      station,
+      isOneOfMany: remarks.namesFiles,
+    };
+    let views: readonly View[] = [];
+    const form: Form<TableRow> = {
+      choices,
+      bind(header) {
+        const found = viewsOf(header, setting);
+        views = found.views;
+        return { ...bindRows(views, setting), notes: found.notes };
+      },
+    };
+    return inOrder(readSheet(source, form, remarks, firstClock), file, remarks, (rows) => {
+      for (const doubt of doubtsOf(rows, views, layout)) heed(doubt, file, remarks);
+    });
   }
-  return moments;
-}
-
-function addReading(
-  readings: Gathering[],
-  { timeS, station, ue, energy, level, timestamps, rangeM, aoaRad, elevationRad }: TableRow,
-): void {
-  if (level) readings.push({ station, ue, timeS, level });
-  let reading = readings.findLast(
-    (each) => each.station === station && each.ue === ue && !each.level,
-  );
-  const differs = <T>(old: T | undefined, value: T | undefined): boolean =>
-    old !== undefined && value !== undefined && old !== value;
-  // A second, different value at one time is a further measurement under a coarse clock.
-  if (
-    !reading ||
-    differs(energy && reading.scan?.get(energy[0]), energy?.[1]) ||
-    differs(reading.rangeM, rangeM) ||
-    differs(reading.aoaRad, aoaRad) ||
-    differs(reading.elevationRad, elevationRad) ||
-    differs(reading.timestamps?.[0], timestamps?.[0])
-  ) {
-    readings.push((reading = { station, ue, timeS }));
-  }
-  reading.timestamps ??= timestamps;
-  reading.rangeM ??= rangeM;
-  reading.aoaRad ??= aoaRad;
-  reading.elevationRad ??= elevationRad;
-  if (energy) (reading.scan ??= new Map()).set(...energy);
-}
-
-function addTruth(
-  truths: OpenMoment['truth'],
-  { station, ue, truePosition, trueRangeM, trueAoaRad }: TableRow,
-): void {
-  if ((truePosition ?? trueRangeM ?? trueAoaRad) === undefined) return;
-  const truth = entryOf(truths, ue, (): OpenTruth => ({ stations: new Map() }));
-  truth.position ??= truePosition;
-  const old = truth.stations.get(station);
-  truth.stations.set(station, {
-    rangeM: trueRangeM ?? old?.rangeM,
-    aoaRad: trueAoaRad ?? old?.aoaRad,
-  });
 }
