@@ -19,6 +19,23 @@ describe('the survey’s warnings', () => {
     ]);
   });
 
+  it('are corrected once their figure has moved beyond what was told, but not at every slot', () => {
+    const by = (value) => ({ ...turned, message: `by ${value}`, figure: { value, sigma: 0.5 } });
+    const steps = [
+      [0, 2],
+      [3, 3.4],
+      [4, 3.6],
+      [5, 40],
+      [6, 40],
+      [9, 50],
+    ];
+    expect(steps.flatMap(([timeS, value]) => told(timeS, by(value)))).to.deep.equal([
+      'by 2',
+      'by 3.6, not as said before',
+      'by 40, not as said before',
+    ]);
+  });
+
   it('withdraw what was said of a station’s pose once it proves faulty', () => {
     told(0, turned);
     expect(told(1, fault('a'), fault('b'))).to.deep.equal([

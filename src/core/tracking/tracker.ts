@@ -72,6 +72,8 @@ export interface Finding {
   /** Where a fault is in one kind of measurement alone. */
   readonly sensor?: 'angle' | 'elevation' | 'range';
   readonly message: string;
+  /** The size of the error that the message gives. */
+  readonly figure?: Learnt;
 }
 
 export interface SurveyResult {

@@ -169,12 +169,13 @@ function codebookFault(station: string, gainError: Learnt): Finding {
 function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock): Finding[] {
   const { positionErrorM: moved, orientationErrorRad: turn, rangeOffsetM: delay } = surveyed;
   const findings: Finding[] = [];
-  const tell = (what: string, message: string): number =>
+  const tell = (what: string, message: string, figure?: Learnt): number =>
     findings.push({
       kind: what === 'knock' ? what : 'pose',
       key: `${station} ${what} ${knock?.sinceS ?? ''}`,
       station,
       message,
+      figure,
     });
 
   if (knock)
@@ -187,6 +188,7 @@ function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock)
     tell(
       'turn',
       `${station} seems turned by ${Math.abs(degrees(turn.value)).toFixed(1)}° ${way} (±${degrees(turn.sigma).toFixed(1)}°)`,
+      turn,
     );
   }
   const { tiltErrorRad: tilt, gainError } = surveyed;
@@ -195,14 +197,16 @@ function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock)
     tell(
       'tilt',
       `${station} seems to look ${Math.abs(degrees(tilt.value)).toFixed(1)}° ${way} than stated (±${degrees(tilt.sigma).toFixed(1)}°)`,
+      tilt,
     );
   }
-  if (gainError) tell('gain', gainText(station, gainError));
+  if (gainError) tell('gain', gainText(station, gainError), gainError);
   if (delay && stands(delay.value, delay.sigma, MATTERS.rangeM)) {
     const way = delay.value > 0 ? 'long' : 'short';
     tell(
       'delay',
       `ranges of ${station} are ${Math.abs(delay.value).toFixed(2)} m ${way} (±${delay.sigma.toFixed(2)} m)`,
+      delay,
     );
   }
   if (moved && stands(Math.hypot(moved.value.x, moved.value.y), moved.sigma, MATTERS.positionM)) {
@@ -210,6 +214,7 @@ function poseFindings(station: string, surveyed: SurveyedStation, knock?: Knock)
     tell(
       'move',
       `${station} seems to stand (${x.toFixed(2)}, ${y.toFixed(2)}) m from its stated position (±${moved.sigma.toFixed(2)} m)`,
+      { value: Math.hypot(x, y), sigma: moved.sigma },
     );
   }
   return findings;
