@@ -1,5 +1,5 @@
 /** A live run, and baselines that then send the lines of its recording to mocks of the same age. */
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -9,7 +9,7 @@ import { RecordingFile } from '../src/logs/recording/file.js';
 import { devicesOf } from '../src/site/devices.js';
 import { loadSite } from '../src/site/load.js';
 import type { Site } from '../src/site/schema.js';
-import { scratch } from '../test/support/system.js';
+import { pythonWith, scratch } from '../test/support/system.js';
 import { beamlock, inCheckout, runNode, withMocks, type Run, type Usage } from './harness.js';
 
 /** By station, or `truth`: the requests that it gets one after another. */
@@ -96,9 +96,7 @@ export async function bareSerialport(run: Live, only?: 'first'): Promise<Timing 
 
 /** Undefined where no Python has pyserial. */
 export async function pyserialLoop(run: Live): Promise<Timing | undefined> {
-  const python = ['python3', '/usr/bin/python3'].find(
-    (program) => spawnSync(program, ['-c', 'import serial']).status === 0,
-  );
+  const python = pythonWith('serial');
   if (!python) return undefined;
   return withScript(run, async (script) => {
     const args = [inCheckout('bench/baselines/pyserial_loop.py'), script];

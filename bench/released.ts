@@ -2,11 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { median, spread } from '../src/core/maths/statistics.js';
+import { median } from '../src/core/maths/statistics.js';
 import { BEAMLOCK, beamlock, withMocks, type Run } from './harness.js';
 import { table } from './table.js';
 import { lastRelease, RELEASE } from './release.js';
-import { RUNS } from './spread.js';
+import { RUNS, spread } from './spread.js';
 
 const RATE_HZ = 200;
 const SECONDS = 12;

@@ -2,7 +2,7 @@
 # Every seed draws another one. Try it with: beamlock run room.yaml --mock
 version: 1
 rate_hz: 40
-experiment: { slots: 1200 }
+experiment: { slots: 400 }
 
 # The plan of an 11 × 8 m room. The stations really stand a little elsewhere; see set_up below.
 stations:

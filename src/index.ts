@@ -1,8 +1,10 @@
 /** The public library. Whatever is not exported here may change. */
+export { compare, type CompareOptions } from './api/compare.js';
 export { runExperiment, type ExperimentOptions, type ExperimentSummary } from './api/experiment.js';
 export type { LogPaths } from './api/log.js';
 export { startMocks, type MockOptions, type Mocks } from './api/mocks.js';
 export { replay, type ReplayOptions } from './api/replay.js';
+export { runSweep, type Sweep } from './api/sweep.js';
 export { openTestbed, type TestbedOptions } from './api/testbed.js';
 export { track, type ReadingInput, type TrackOptions } from './api/track.js';
 export { BeamlockError, type ErrorCode } from './core/errors.js';
@@ -71,6 +73,11 @@ export type {
 export type { Ending } from './outputs/ending.js';
 export type { DiskStatus } from './outputs/files/disk-watch.js';
 export type { RecordingOptions } from './outputs/files/recording-files.js';
+export type { Compared, Comparison } from './outputs/html/comparison.js';
+export type { Mark, Segment } from './outputs/marks.js';
+export type { Provenance } from './outputs/provenance.js';
+export type { SweepSummary } from './outputs/sweep.js';
+export type { Settings } from './site/settings.js';
 export type { InfluxStatus } from './outputs/influx/sink.js';
 export type { Summary, SurveyFigures } from './outputs/summary.js';
 export type { Device, Role } from './site/devices.js';

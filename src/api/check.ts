@@ -12,6 +12,7 @@ import { baudOf, type Port } from '../devices/port.js';
 import { Troubles } from '../loop/link-events.js';
 import { wireRate, type LinkTiming, type WireRate } from '../loop/live/wire-rate.js';
 import type { Device } from '../site/devices.js';
+import type { Settings } from '../site/settings.js';
 import { loadSite } from '../site/load.js';
 import type { Site } from '../site/schema.js';
 import { loadTracker } from './plugins.js';
@@ -30,8 +31,11 @@ export interface Greeted {
   readonly timing?: LinkTiming;
 }
 
-export async function checkSite(path: string): Promise<{ site: Site; limit?: WireRate }> {
-  const site = loadSite(path);
+export async function checkSite(
+  path: string,
+  set?: Settings,
+): Promise<{ site: Site; limit?: WireRate }> {
+  const site = loadSite(path, set);
   await loadTracker(site.tracker);
   return { site, limit: wireRate(site) };
 }

@@ -1,7 +1,5 @@
 /** Seeded Monte Carlo in virtual time, through the same trackers, slots and physics as a live run. */
 import { join, resolve } from 'node:path';
-import { setImmediate as breathe } from 'node:timers/promises';
-import { runBlock, type Block, type BlockResult } from '../analysis/experiment/block.js';
 import { cramerRaoBound, type Bound } from '../analysis/experiment/bound.js';
 import { Totals, type TrackerFigures } from '../analysis/experiment/totals.js';
 import { slotsPerRun, trial } from '../analysis/experiment/trial.js';
@@ -23,17 +21,20 @@ import { loadScenario, type Scenario } from '../sim/world/scenario.js';
 import { loadSite } from '../site/load.js';
 import type { Site, SiteInput } from '../site/schema.js';
 import { loadTracker } from './plugins.js';
-import { runInPool } from './workers/pool.js';
+import { pathOf, type Provenance, provenanceOf } from '../outputs/provenance.js';
+import { withSettings, type Settings } from '../site/settings.js';
+import { warnOfUnknownOptions } from './unknown-options.js';
+import { runMonteCarlo } from './workers/monte-carlo.js';
 
 export const DEFAULT_RUNS = 100;
 export const MAX_RUNS = 100_000;
 /** Slots times stations: the size of the table by slot and station. */
 const MAX_CELLS = 2_000_000;
-const SLOTS_PER_BLOCK = 1000;
 
 export interface ExperimentOptions {
   readonly runs?: number;
   readonly seed?: number;
+  readonly set?: Settings;
   /** Names, module paths or definitions. Default: the built-in four. */
   readonly trackers?: readonly (string | TrackerDefinition)[];
   /** The mock radios' standard deviation. The tracker is not told. */
@@ -48,8 +49,21 @@ export interface ExperimentOptions {
   readonly onProgress?: (progress: number) => void;
 }
 
+const OPTIONS = [
+  'runs',
+  'seed',
+  'set',
+  'trackers',
+  'rangeNoiseM',
+  'path',
+  'workers',
+  'out',
+  'onProgress',
+] satisfies (keyof ExperimentOptions)[];
+
 export interface ExperimentSummary {
   version: 1;
+  provenance: Provenance;
   runs: number;
   seed: number;
   slots_per_run: number;
@@ -62,66 +76,107 @@ export async function runExperiment(
   source: string | SiteInput,
   options: ExperimentOptions = {},
 ): Promise<ExperimentSummary> {
-  const { runs = DEFAULT_RUNS, out, onProgress } = options;
+  const { out } = options;
+  const [{ scenario, summary, totals, shown }] = (await runExperiments(source, options, [{}])) as [
+    Experiment,
+  ];
+  if (out !== undefined) {
+    createFolder(out);
+    writeWhole(join(out, 'summary.json'), summaryText(summary));
+    writeWhole(join(out, 'by-slot.csv'), bySlotCsv(totals));
+    const trail = new Trail();
+    for (const slot of trial(scenario, shown, 0)) trail.add(slot);
+    writeWhole(join(out, 'report.html'), experimentReport(summary, scenario.site, trail, totals));
+  }
+  return summary;
+}
+
+export interface Experiment {
+  readonly scenario: Scenario;
+  readonly summary: ExperimentSummary;
+  readonly totals: readonly Totals[];
+  /** The tracker whose first run a report draws. */
+  readonly shown: TrackerDefinition;
+}
+
+/** One for each of `variants`, all with the same seeds. Every site is checked before any is run. */
+export async function runExperiments(
+  source: string | SiteInput,
+  options: ExperimentOptions,
+  variants: readonly Settings[],
+): Promise<Experiment[]> {
+  warnOfUnknownOptions('runExperiment', options, OPTIONS);
+  const { runs = DEFAULT_RUNS, out, set } = options;
   const given = options.trackers ?? BUILT_IN_TRACKERS.map(({ name }) => name);
   const trackers = await Promise.all(given.map(loadTracker));
-  const scenario = await loadScenario(siteFor(withMockArrays(loadSite(source)), options));
-  const { site, layout } = scenario;
+  const base = loadSite(source, set);
+  const scenarios: Scenario[] = [];
+  for (const variant of variants) {
+    requireNoClash(Object.keys({ ...set, ...variant }), options);
+    const scenario = await loadScenario(
+      siteFor(withMockArrays(withSettings(base, variant)), options),
+    );
+    requireNoMeter(scenario);
+    checkSize(runs, slotsPerRun(scenario) * scenario.layout.stations.length, trackers);
+    scenarios.push(scenario);
+  }
+  if (out !== undefined) requireFreeFolder(out);
+
+  const allTotals = await runMonteCarlo(scenarios, { ...options, runs, trackers, given });
+  const provenance = provenanceOf('experiment', true, {
+    site: pathOf(source),
+    set: { ...set, ...pathSetting(base, options) },
+  });
+  return scenarios.map((scenario, i) => {
+    const { mock } = scenario.site;
+    const [totals, bound] = [allTotals[i] as Totals[], cramerRaoBound(scenario, runs)];
+    const summary: ExperimentSummary = {
+      version: 1,
+      provenance,
+      runs,
+      seed: mock.seed,
+      slots_per_run: slotsPerRun(scenario),
+      range_noise_m: mock.range_noise_m,
+      cramer_rao_bound: {
+        position_rmse_m: rounded(bound.position_rmse_m),
+        deafness_pct: rounded(bound.deafness_pct),
+      },
+      trackers: Object.fromEntries(totals.map((each) => [each.tracker, each.figures()])),
+    };
+    return { scenario, summary, totals, shown: trackers.at(-1) as TrackerDefinition };
+  });
+}
+
+function pathSetting({ ues: [user] }: Site, { path }: ExperimentOptions): Settings {
+  return path === undefined || !user ? {} : { [`mock.motions.${user.id}.file`]: path };
+}
+
+/** These keys would be overridden, and seem to make no difference. */
+function requireNoClash(
+  keys: readonly string[],
+  { seed, rangeNoiseM, path }: ExperimentOptions,
+): void {
+  const overridden = [
+    ['tracker', '--trackers', true],
+    ['mock.seed', '--seed', seed],
+    ['mock.range_noise_m', '--range-noise', rangeNoiseM],
+    ['experiment.slots', '--path', path],
+  ] as const;
+  for (const [key, flag, value] of overridden)
+    if (value !== undefined && keys.includes(key))
+      throw new BeamlockError(
+        'BAD_ARGUMENT',
+        `${key} would have no effect, since ${flag} decides that in an experiment`,
+      );
+}
+
+function requireNoMeter({ layout }: Scenario): void {
   const metered = layout.stations.find(({ array }) => array?.metered);
   if (metered)
     throw new BeamlockError(
       'BAD_SITE',
       `${metered.id} has a meter, whose pace is that of its devices, and an experiment has no devices; use "run --mock" for this site`,
     );
-  const slots = slotsPerRun(scenario);
-  checkSize(runs, slots * layout.stations.length, trackers);
-  if (out !== undefined) requireFreeFolder(out);
-
-  const stations = layout.stations.map(({ id }) => id);
-  const allTotals = trackers.map(
-    ({ name }) => new Totals(name, slots, stations, layout.users.length),
-  );
-  const blocks = blocksOf(trackers.length, runs, slots);
-  const workers = Math.min(
-    options.workers ?? 1,
-    Math.floor((runs * slots * trackers.length) / (5 * SLOTS_PER_BLOCK)),
-  );
-  const results =
-    workers > 1 && given.every((tracker) => typeof tracker === 'string')
-      ? runInPool(
-          blocks.map((block) => ({ site, tracker: given[block.tracker] ?? '', block })),
-          workers,
-        )
-      : runHere(scenario, trackers, blocks);
-  let done = 0;
-  for await (const result of results) {
-    allTotals[(blocks[done] as Block).tracker]?.add(result);
-    done++;
-    onProgress?.(done / blocks.length);
-  }
-
-  const bound = cramerRaoBound(scenario, runs);
-  const summary: ExperimentSummary = {
-    version: 1,
-    runs,
-    seed: site.mock.seed,
-    slots_per_run: slots,
-    range_noise_m: site.mock.range_noise_m,
-    cramer_rao_bound: {
-      position_rmse_m: rounded(bound.position_rmse_m),
-      deafness_pct: rounded(bound.deafness_pct),
-    },
-    trackers: Object.fromEntries(allTotals.map((totals) => [totals.tracker, totals.figures()])),
-  };
-  if (out !== undefined) {
-    createFolder(out);
-    writeWhole(join(out, 'summary.json'), summaryText(summary));
-    writeWhole(join(out, 'by-slot.csv'), bySlotCsv(allTotals));
-    const trail = new Trail();
-    for (const slot of trial(scenario, trackers.at(-1) as TrackerDefinition, 0)) trail.add(slot);
-    writeWhole(join(out, 'report.html'), experimentReport(summary, site, trail, allTotals));
-  }
-  return summary;
 }
 
 function siteFor(site: Site, { seed, rangeNoiseM, path }: ExperimentOptions): Site {
@@ -153,27 +208,5 @@ function checkSize(runs: number, cells: number, trackers: readonly TrackerDefini
       'BAD_ARGUMENT',
       'give at least one tracker, and no two with the same name',
     );
-  }
-}
-
-/** The blocks depend on the experiment alone, so its sums are always added in the same order. */
-function blocksOf(trackers: number, runs: number, slots: number): Block[] {
-  const size = Math.ceil(SLOTS_PER_BLOCK / slots);
-  const blocks: Block[] = [];
-  for (let tracker = 0; tracker < trackers; tracker++) {
-    for (let firstRun = 0; firstRun < runs; firstRun += size)
-      blocks.push({ tracker, firstRun, runs: Math.min(size, runs - firstRun) });
-  }
-  return blocks;
-}
-
-async function* runHere(
-  scenario: Scenario,
-  trackers: readonly TrackerDefinition[],
-  blocks: readonly Block[],
-): AsyncIterable<BlockResult> {
-  for (const block of blocks) {
-    yield runBlock(scenario, trackers[block.tracker] as TrackerDefinition, block);
-    await breathe();
   }
 }

@@ -62,8 +62,10 @@ export async function exportRecording(paths: LogPaths, options: ExportOptions): 
   return log.remarks().list();
 }
 
-async function* tracked(playable: Playable): AsyncIterable<{ slots: Slot[]; epochMs: number }> {
-  const pass = playable.newPass();
+async function* tracked(
+  playable: Playable,
+  pass = playable.newPass(),
+): AsyncIterable<{ slots: Slot[]; epochMs: number }> {
   const scorer = new Scorer(playable.layout, playable.findWorld);
   let epochMs: number | undefined;
   for await (const batch of pass.batches) {
@@ -85,8 +87,10 @@ async function writeLineProtocol(playable: Playable, run: string, write: Write):
 async function writeMcap(playable: Playable, write: Write): Promise<void> {
   const mcap = new McapExport(write);
   await mcap.start();
-  for await (const { slots, epochMs } of tracked(playable)) {
+  const pass = playable.newPass();
+  for await (const { slots, epochMs } of tracked(playable, pass)) {
     for (const slot of slots) await mcap.add(slot, epochMs);
   }
+  await mcap.addEvents(pass.lastEvents(), pass.epochMs(0));
   await mcap.end();
 }

@@ -6,13 +6,14 @@ import type { Layout } from '../core/layout.js';
 import { lazily } from '../core/maths/collections.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import type { SourceOptions } from '../logs/input/source.js';
-import type { RecordedSlot } from '../logs/recording/playback.js';
+import type { Happenings, RecordedSlot } from '../logs/recording/playback.js';
 import { momentOf, RecordedStations, type Wants } from '../logs/recording/recorded-stations.js';
 import { commandEvent, NO_ORDERS, obey } from '../loop/command.js';
 import { inStep } from '../loop/in-step.js';
 import { pipeline } from '../loop/pipeline.js';
-import type { SlotResult } from '../loop/result.js';
+import type { SlotResult, TestbedEvent } from '../loop/result.js';
 import type { SlotInput } from '../loop/stations.js';
+import { type Inputs, pathOf } from '../outputs/provenance.js';
 import { loadCalibration } from '../site/calibration.js';
 import { layoutOf } from '../site/layout.js';
 import { isModulePath } from '../site/load.js';
@@ -31,6 +32,8 @@ export interface Pass {
   readonly wants?: Wants;
   /** Each slot is tracked as it is taken, so take all of one batch before the next. */
   readonly batches: AsyncIterable<Iterable<SlotResult>>;
+  /** Those after the last slot, once that has been taken. */
+  lastEvents(): readonly TestbedEvent[];
   /** The Unix time of `time_s` 0, once the first slot has been read. */
   readonly epochMs: (firstTimeS: number) => number;
 }
@@ -40,6 +43,7 @@ export interface Playable {
   readonly layout: Layout;
   readonly tracker: TrackerDefinition;
   readonly findWorld?: WorldFinder;
+  readonly inputs: Inputs;
   /** What a reader of its figures must know. */
   readonly caveats: readonly string[];
   newPass(): Pass;
@@ -76,7 +80,7 @@ export async function openPlayable(
   // An earlier revision listened on other beams than this one would, so it is given all that was heard.
   const isEarlier = sameTracker && tracker.revision !== recording?.header.tracker_revision;
   const asRecorded =
-    isEarlier || (sameTracker && options.calibration === undefined && options.site === undefined);
+    isEarlier || (sameTracker && options.calibration === undefined && !log.isSiteChanged);
   const findWorld = recording && (await worldFinderOf(recording.header.site));
   const caveats = !recording
     ? []
@@ -91,11 +95,12 @@ export async function openPlayable(
     if (!recording) {
       const epochMs = (firstTimeS: number): number =>
         firstTimeS > UNIX_TIMES_FROM_S ? 0 : Math.round(Date.now() - 1000 * firstTimeS);
-      return { epochMs, batches: trackTable(log, step) };
+      return { epochMs, batches: trackTable(log, step), lastEvents: () => [] };
     }
     const wants = asRecorded ? undefined : { beams: 0, unrecordedBeams: 0, unrecordedRanges: 0 };
     let originS = 0;
     let orders = NO_ORDERS;
+    let last: TestbedEvent[] = [];
     async function* batches(slots: AsyncIterable<Iterable<RecordedSlot>>): Pass['batches'] {
       for await (const batch of slots) {
         yield lazily(batch, (recorded) => {
@@ -116,11 +121,18 @@ export async function openPlayable(
     const startedMs = Date.parse(recording.header.started_at);
     return {
       wants,
-      batches: batches(recording.slots()),
+      batches: batches(recording.slots((rest) => (last = eventsOf(rest)))),
+      lastEvents: () => last,
       epochMs: () => Math.round(startedMs + 1000 * originS),
     };
   }
-  return { log, layout, tracker, findWorld, caveats, newPass };
+  const inputs = {
+    input: [paths].flat().join(', '),
+    site: options.site === undefined ? 'as recorded' : pathOf(options.site),
+    set: options.set,
+    calibration: options.calibration ?? (calibration && 'as recorded'),
+  };
+  return { log, layout, tracker, findWorld, inputs, caveats, newPass };
 }
 
 async function* trackTable(log: Log, step: (input: SlotInput) => SlotResult): Pass['batches'] {
@@ -132,10 +144,11 @@ async function* trackTable(log: Log, step: (input: SlotInput) => SlotResult): Pa
   }
 }
 
-function withEarlierEvents(result: SlotResult, { events, commands }: RecordedSlot): SlotResult {
-  const earlier = [
-    ...events,
-    ...commands.map(({ command, timeS }) => commandEvent(command, timeS)),
-  ];
+function eventsOf({ events, commands }: Happenings): TestbedEvent[] {
+  return [...events, ...commands.map(({ command, timeS }) => commandEvent(command, timeS))];
+}
+
+function withEarlierEvents(result: SlotResult, recorded: RecordedSlot): SlotResult {
+  const earlier = eventsOf(recorded);
   return earlier.length ? { ...result, events: [...earlier, ...result.events] } : result;
 }

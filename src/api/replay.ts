@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Slot } from '../analysis/metrics/score.js';
 import { rounded } from '../analysis/metrics/summary.js';
 import type { Notice } from '../loop/result.js';
+import { endingByError, endingBySignal, type Ending } from '../outputs/ending.js';
 import { requireFreeFolder } from '../outputs/files/folder.js';
 import { parseInfluxUrl } from '../outputs/influx/target.js';
 import { Outputs } from '../outputs/outputs.js';
@@ -47,6 +48,8 @@ export async function replayOpened(playable: Playable, options: ReplayOptions): 
       tracker: playable.tracker,
       run,
       source,
+      mock: log.recording?.isMock ?? false,
+      inputs: playable.inputs,
       site: log.site,
       folder,
       influx,
@@ -66,17 +69,22 @@ export async function replayOpened(playable: Playable, options: ReplayOptions): 
           if (waitMs >= 1) await sleep(waitMs, null, { signal }).catch(() => undefined);
         }
         if (signal?.aborted) break;
-        const slot = (outputs ??= open()).add(result);
+        outputs ??= open();
+        for (const event of result.events) outputs.note(event);
+        const slot = outputs.add(result);
         onSlot?.(slot, log.progress());
       }
       if (signal?.aborted) break;
       await outputs?.ready();
     }
   } catch (error) {
-    await outputs?.close({ notes: ['The replay failed before the end of its input.'] });
+    await outputs?.close({ ...replayFigures(playable, pass), ended: endingByError(error) });
     throw error;
   }
-  return (outputs ?? open()).close(replayFigures(playable, pass));
+  const ended: Ending = signal?.aborted ? endingBySignal(signal) : { by: 'input' };
+  outputs ??= open();
+  if (!signal?.aborted) for (const event of pass.lastEvents()) outputs.note(event);
+  return outputs.close({ ...replayFigures(playable, pass), ended });
 }
 
 function replayFigures({ log, caveats }: Playable, { wants }: Pass): Partial<Summary> {

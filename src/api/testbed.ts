@@ -5,6 +5,7 @@ import { requireFreeFolder } from '../outputs/files/folder.js';
 import type { RecordingOptions } from '../outputs/files/recording-files.js';
 import { parseInfluxUrl } from '../outputs/influx/target.js';
 import { loadCalibration } from '../site/calibration.js';
+import type { Settings } from '../site/settings.js';
 import { loadSite } from '../site/load.js';
 import { MAX_RATE_HZ, MIN_RATE_HZ, type SiteInput } from '../site/schema.js';
 import { loadTracker } from './plugins.js';
@@ -12,6 +13,7 @@ import { newRunId } from './run-name.js';
 import { startRun, type Testbed } from './run/live-run.js';
 import { deviceTransports, mockTransports } from './run/transports.js';
 import { isFast, warmUp } from './run/warm-up.js';
+import { pathOf } from '../outputs/provenance.js';
 
 export const RATES_HZ = [MIN_RATE_HZ, MAX_RATE_HZ] as const;
 
@@ -20,6 +22,8 @@ export interface TestbedOptions extends RecordingOptions {
   readonly mock?: boolean;
   /** A built-in tracker's name, a module's path, or a definition. Default: the site's. */
   readonly tracker?: string | TrackerDefinition;
+  /** Changes to the site. The other options go before these. */
+  readonly set?: Settings;
   readonly rateHz?: number;
   /** Ends the run after this many. */
   readonly slots?: number;
@@ -44,7 +48,7 @@ export async function openTestbed(
   source: string | SiteInput,
   options: TestbedOptions = {},
 ): Promise<Testbed> {
-  const given = loadSite(source);
+  const given = loadSite(source, options.set);
   const tracker = await loadTracker(options.tracker ?? given.tracker);
   const site = loadSite({
     ...given,
@@ -72,5 +76,6 @@ export async function openTestbed(
 
   if (isFast(site)) await warmUp(tracker);
   const transports = options.mock ? await mockTransports(site) : deviceTransports(site);
-  return startRun(transports, { ...options, run, tracker, calibration, influx, folder });
+  const inputs = { site: pathOf(source), set: options.set, calibration: options.calibration };
+  return startRun(transports, { ...options, run, tracker, calibration, influx, folder, inputs });
 }

@@ -6,6 +6,7 @@ import type { Corrections } from '../site/calibration.js';
 import { LOG_FILES, option } from './options.js';
 import { figure } from './present.js';
 import { log, print, showProgress } from './terminal.js';
+import { setOption } from './settings.js';
 
 export function addCalibrateCommand(program: Command): void {
   program
@@ -15,6 +16,7 @@ export function addCalibrateCommand(program: Command): void {
     )
     .argument('<files...>', LOG_FILES)
     .addOption(option.site())
+    .addOption(setOption())
     .addOption(option.map())
     .addOption(option.unit())
     .requiredOption('--out <file>', 'the calibration file to write')

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { checkSite, greetDevices, linkRate, rateWarning } from '../api/check.js';
 import { BeamlockError } from '../core/errors.js';
+import type { Settings } from '../site/settings.js';
 import { option } from './options.js';
 import { log, print } from './terminal.js';
+import { setOption } from './settings.js';
 
 export function addCheckCommand(program: Command): void {
   program
@@ -10,11 +12,15 @@ export function addCheckCommand(program: Command): void {
     .description('validate a site, greet every device, and work out the highest slot rate')
     .argument('<site>', 'site file')
     .addOption(option.mock())
+    .addOption(setOption())
     .action(run);
 }
 
-async function run(path: string, { mock = false }: { mock?: boolean }): Promise<void> {
-  const { site, limit } = await checkSite(path);
+async function run(
+  path: string,
+  { mock = false, set }: { mock?: boolean; set?: Settings },
+): Promise<void> {
+  const { site, limit } = await checkSite(path, set);
   print(`${path} is valid.`);
 
   if (limit)

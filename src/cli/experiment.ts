@@ -10,9 +10,11 @@ import {
 } from '../api/experiment.js';
 import { defaultFolder, newRunId } from '../api/run-name.js';
 import { numberFrom, option, wholeFrom } from './options.js';
-import { figure } from './present.js';
+import { aligned, figure } from './present.js';
 import { print, showProgress } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
+import { type Sweep, runSweep } from '../api/sweep.js';
+import { setOption, sweepOption } from './settings.js';
 
 const COLUMNS = [
   'aligned_pct',
@@ -26,15 +28,18 @@ const COLUMNS = [
 interface ExperimentFlags extends ExperimentOptions {
   rangeNoise?: number;
   require?: Threshold[];
+  sweep?: Sweep;
 }
 
 export function addExperimentCommand(program: Command): void {
   program
     .command('experiment')
-    .description('compare trackers by seeded Monte Carlo in virtual time')
+    .description('compare trackers by seeded Monte Carlo in virtual time, or sweep a site key')
     .argument('<site>', 'site file')
     .option('--runs <n>', 'runs of each tracker', wholeFrom(1, MAX_RUNS), DEFAULT_RUNS)
     .addOption(option.seed())
+    .addOption(setOption())
+    .addOption(sweepOption())
     .option('--trackers <a,b>', 'names or module paths (default: the built-in four)', (list) =>
       list.split(',').map((name) => name.trim()),
     )
@@ -59,24 +64,31 @@ export function addExperimentCommand(program: Command): void {
 }
 
 async function run(site: string, flags: ExperimentFlags): Promise<void> {
-  const out = flags.out ?? defaultFolder(newRunId());
-  const summary = await runExperiment(site, {
-    ...flags,
-    rangeNoiseM: flags.rangeNoise,
-    out,
-    onProgress: showProgress,
-  });
-  print(`${table(summary)}\nResults are in ${out}`);
-  enforce(flags.require, summary.trackers);
+  const { rangeNoise, require, sweep, out = defaultFolder(newRunId()), ...rest } = flags;
+  const options = { ...rest, rangeNoiseM: rangeNoise, out, onProgress: showProgress };
+  if (sweep) {
+    const summary = await runSweep(site, sweep, options);
+    const parts = summary.sweep.map((each) => ({
+      ...each,
+      at: `${sweep.key}=${JSON.stringify(each.value)}`,
+    }));
+    print(summary.provenance.statement);
+    for (const part of parts) print(`${part.at}: ${table({ ...part, runs: summary.runs })}\n`);
+    print([...summary.notes, `Results are in ${out}`].join('\n'));
+    for (const { trackers, at } of parts) enforce(require, trackers, ` at ${at}`);
+  } else {
+    const summary = await runExperiment(site, options);
+    print(`${summary.provenance.statement}\n${table(summary)}\nResults are in ${out}`);
+    enforce(require, summary.trackers);
+  }
 }
 
-function table({
-  runs,
-  slots_per_run,
-  seed,
-  trackers,
-  cramer_rao_bound,
-}: ExperimentSummary): string {
+type Shown = Pick<
+  ExperimentSummary,
+  'runs' | 'slots_per_run' | 'seed' | 'trackers' | 'cramer_rao_bound'
+>;
+
+function table({ runs, slots_per_run, seed, trackers, cramer_rao_bound }: Shown): string {
   const all: Record<string, Partial<TrackerFigures>> = {
     ...trackers,
     'Cramér-Rao': cramer_rao_bound,
@@ -85,8 +97,5 @@ function table({
     name,
     ...COLUMNS.map((key) => (figures[key] === undefined ? '' : figure(figures[key]))),
   ]);
-  const lines = [['', ...COLUMNS], ...rows].map(([name = '', ...cells]) =>
-    (name.padEnd(14) + cells.map((cell) => cell.padStart(17)).join('')).trimEnd(),
-  );
-  return [`${runs} runs of ${slots_per_run} slots, seed ${seed}`, ...lines].join('\n');
+  return `${runs} runs of ${slots_per_run} slots, seed ${seed}\n${aligned([['', ...COLUMNS], ...rows])}`;
 }

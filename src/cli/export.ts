@@ -5,6 +5,7 @@ import type { PlayableOptions } from '../api/playable.js';
 import { BeamlockError } from '../core/errors.js';
 import { option } from './options.js';
 import { log, print, showProgress } from './terminal.js';
+import { setOption } from './settings.js';
 
 const FORMATS: Record<string, ExportFormat> = { '.csv': 'table', '.lp': 'influx', '.mcap': 'mcap' };
 
@@ -23,6 +24,7 @@ export function addExportCommand(program: Command): void {
       ),
     )
     .addOption(option.site())
+    .addOption(setOption())
     .addOption(option.tracker())
     .addOption(option.calibration())
     .action(run);

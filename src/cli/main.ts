@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { createRequire } from 'node:module';
+import { DESCRIPTION, VERSION } from '../api/about.js';
 import { BeamlockError } from '../core/errors.js';
 import { addCalibrateCommand } from './calibrate.js';
 import { addCheckCommand } from './check.js';
@@ -15,15 +15,11 @@ import { addReplayCommand } from './replay.js';
 import { addRunCommand } from './run.js';
 import { addScanCommand } from './scan.js';
 import { log } from './terminal.js';
-
-const { version, description } = createRequire(import.meta.url)('../../package.json') as {
-  version: string;
-  description: string;
-};
+import { addCompareCommand } from './compare.js';
 
 const program = new Command('beamlock')
-  .description(description)
-  .version(version)
+  .description(DESCRIPTION)
+  .version(VERSION)
   .showHelpAfterError('Add --help for the usage.')
   .addHelpText(
     'after',
@@ -36,6 +32,7 @@ addRunCommand(program);
 addMockCommand(program);
 addExperimentCommand(program);
 addReplayCommand(program);
+addCompareCommand(program);
 addCalibrateCommand(program);
 addExportCommand(program);
 addPortsCommand(program);
@@ -45,6 +42,9 @@ program.commands.forEach(warnOfRepeats);
 
 // A closed pipe, as after `| head`, must not end a run with its beams unparked.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+// The library's own warnings, without Node's process id and advice on tracing.
+process.removeAllListeners('warning').on('warning', ({ message }) => log(`warning: ${message}`));
 
 try {
   await program.parseAsync();

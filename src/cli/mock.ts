@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { serveMocks } from '../api/serve-mocks.js';
+import { serveMocks, type ServeOptions } from '../api/serve-mocks.js';
 import { option } from './options.js';
 import { favourMainThread } from './priority.js';
 import { log, print, stopSignal } from './terminal.js';
+import { setOption } from './settings.js';
 
 export function addMockCommand(program: Command): void {
   program
@@ -13,15 +14,16 @@ export function addMockCommand(program: Command): void {
     .requiredOption('--write-site <file>', 'where to write the site with the mocks’ ports')
     .option('--tcp', 'serve on loopback TCP ports in place of pseudo-terminals')
     .addOption(option.seed())
+    .addOption(setOption())
     .action(serve);
 }
 
 async function serve(
   path: string,
-  { writeSite, tcp, seed }: { writeSite: string; tcp?: boolean; seed?: number },
+  { writeSite, ...options }: ServeOptions & { writeSite: string },
 ): Promise<void> {
   const signal = stopSignal();
-  const { devices, stop } = await serveMocks(path, writeSite, { tcp, seed });
+  const { devices, stop } = await serveMocks(path, writeSite, options);
   favourMainThread();
   for (const { name, port = '' } of devices) print(`${name.padEnd(18)} ${port}`);
   log(`Serving until Ctrl-C. In another terminal: beamlock run ${writeSite}`);

@@ -37,6 +37,19 @@ export function figure(value: number): string {
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(4)));
 }
 
+/** Rows as text in columns: the first to the left, and the others to the right. */
+export function aligned(rows: readonly (readonly string[])[]): string {
+  const widthOf = (i: number): number => Math.max(...rows.map((row) => row[i]?.length ?? 0));
+  return rows
+    .map((row) =>
+      row
+        .map((cell, i) => (i ? cell.padStart(widthOf(i) + 3) : cell.padEnd(widthOf(i))))
+        .join('')
+        .trimEnd(),
+    )
+    .join('\n');
+}
+
 /** Prints the figures under their names in summary.json, and fails if a file is not whole. */
 export function presentSummary(summary: Summary, folder: string): void {
   const { run, tracker, source, links = {}, influx, notes, failed_files } = summary;
@@ -63,7 +76,19 @@ export function presentSummary(summary: Summary, folder: string): void {
       `${influx.written} points written, ${influx.waiting} waiting, ${influx.dropped} dropped, ${influx.rejected} rejected`,
     ]);
   }
-  print(`Run ${run}: ${tracker} on ${source}`);
+  for (const {
+    mark = '(start)',
+    slots,
+    aligned_pct,
+    strongest_pct,
+    position_rmse_m,
+  } of summary.segments) {
+    const own = Object.entries({ slots, aligned_pct, strongest_pct, position_rmse_m }).flatMap(
+      ([key, value]) => (value === undefined ? [] : `${key} ${figure(value)}`),
+    );
+    rows.push([`from ${JSON.stringify(mark)} `, own.join(', ')]);
+  }
+  print(`Run ${run}: ${tracker} on ${source}\n${summary.provenance.statement}`);
   for (const [key = '', value = ''] of rows) print(`  ${key.padEnd(22)}${value}`);
   for (const note of notes) print(note);
   print(`Results are in ${folder}`);

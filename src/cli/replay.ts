@@ -10,6 +10,7 @@ import { LOG_FILES, numberFrom, option } from './options.js';
 import { presentSummary, statusLine } from './present.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
+import { setOption } from './settings.js';
 
 interface ReplayFlags extends ReplayOptions {
   http?: HttpChoice;
@@ -22,6 +23,7 @@ export function addReplayCommand(program: Command): void {
     .description('put a recording or a measurement table through the same pipeline')
     .argument('<files...>', LOG_FILES)
     .addOption(option.site())
+    .addOption(setOption())
     .addOption(option.tracker())
     .addOption(option.calibration())
     .addOption(option.map())

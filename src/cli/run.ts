@@ -13,6 +13,7 @@ import { favourMainThread } from './priority.js';
 import { rotateOption, type Rotation } from './rotate.js';
 import { log, showStatus, stopSignal } from './terminal.js';
 import { enforce, requireOption, type Threshold } from './thresholds.js';
+import { setOption } from './settings.js';
 
 const MAX_NAME_LENGTH = 100;
 
@@ -43,6 +44,7 @@ export function addRunCommand(program: Command): void {
     .option('--compress', 'record to recording.jsonl.gz, about four times smaller')
     .addOption(rotateOption())
     .addOption(option.seed())
+    .addOption(setOption())
     .addOption(option.influx())
     .addOption(httpOption(`${DEFAULT_PORT}, if free`))
     .addOption(option.calibration())

@@ -3,6 +3,7 @@ import { defaultFolder, newRunId } from '../api/run-name.js';
 import { scanStation, type ScanOptions } from '../api/scan/scan.js';
 import { numberFrom, option, wholeFrom } from './options.js';
 import { log, print, showProgress, stopSignal } from './terminal.js';
+import { setOption } from './settings.js';
 
 export function addScanCommand(program: Command): void {
   program
@@ -23,6 +24,7 @@ export function addScanCommand(program: Command): void {
     )
     .option('--repeats <n>', 'readings to average at each point', wholeFrom(1, 10_000), 1)
     .addOption(option.mock())
+    .addOption(setOption())
     .addOption(option.out())
     .action(run);
 }
@@ -48,6 +50,7 @@ async function run(site: string, flags: Partial<ScanOptions>): Promise<void> {
     notes,
   } = summary;
   const lines = [
+    summary.provenance.statement,
     `${readings} readings${blank_readings ? `, ${blank_readings} of them with no energy` : ''}${beam ? `; these figures are of beam ${beam}, the strongest` : ''}`,
     peak_dbm !== undefined &&
       `peak        ${peak_dbm.toFixed(1)} dBm at ${peak_deg?.toFixed(1) ?? ''}°`,

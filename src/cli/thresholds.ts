@@ -70,6 +70,7 @@ type Summarised = Partial<Record<string, number>>;
 export function enforce(
   thresholds: readonly Threshold[] = [],
   figures: Record<string, object>,
+  where = '',
 ): void {
   // Whoever sets a lower limit on scored_slots has said how much truth is enough.
   const coverageIsChosen = (tracker: string): boolean =>
@@ -98,7 +99,7 @@ export function enforce(
     (threshold.tracker === undefined ? Object.keys(figures) : [threshold.tracker]).flatMap(
       (tracker) => {
         const miss = missOf(threshold, tracker);
-        return miss ? [`${threshold.text} is not met: ${miss}`] : [];
+        return miss ? [`${threshold.text} is not met${where}: ${miss}`] : [];
       },
     ),
   );

@@ -5,22 +5,14 @@ import { Notes } from '../analysis/metrics/notes.js';
 import { Scorer, type Slot, type WorldFinder } from '../analysis/metrics/score.js';
 import { Tally } from '../analysis/metrics/summary.js';
 import { messageOf } from '../core/errors.js';
-import { isMetered, isSpatial, type Layout } from '../core/layout.js';
+import { type Layout } from '../core/layout.js';
 import type { TrackerDefinition } from '../core/tracking/tracker.js';
 import { linkFigures } from '../devices/receiver.js';
-import type { Notice, SlotResult } from '../loop/result.js';
+import type { Notice, SlotResult, TestbedEvent } from '../loop/result.js';
 import type { Site } from '../site/schema.js';
 import { describeEnding } from './ending.js';
-import {
-  angleRows,
-  ANGLES_HEADER,
-  observationRows,
-  observationsHeader,
-  trackHeader,
-  trackRows,
-} from './files/csv.js';
-import { FileWriter, type OutputFile } from './files/file-writer.js';
-import { createFolder, RUNS_FOLDER, summaryText, writeWhole } from './files/folder.js';
+import { type OutputFile } from './files/file-writer.js';
+import { RUNS_FOLDER, summaryText, writeWhole } from './files/folder.js';
 import { RecordingFiles, type RecordingOptions } from './files/recording-files.js';
 import { reserveRoom } from './files/reserve.js';
 import { runReport } from './html/reports.js';
@@ -28,10 +20,17 @@ import { Trail } from './html/trail.js';
 import { InfluxSink, type InfluxStatus } from './influx/sink.js';
 import type { InfluxTarget } from './influx/target.js';
 import { surveyFigures, type Summary } from './summary.js';
+import { RunFiles } from './files/run-files.js';
+import { History } from './html/history.js';
+import { Marks, segmentsCsv } from './marks.js';
+import { type Inputs, provenanceOf } from './provenance.js';
 
 export interface OutputOptions {
   readonly run: string;
   readonly source: Summary['source'];
+  /** Whether the devices, or those of the recording, are known to be mocks. */
+  readonly mock: boolean;
+  readonly inputs: Inputs;
   readonly site: Site;
   readonly layout: Layout;
   readonly tracker: TrackerDefinition;
@@ -48,26 +47,27 @@ export class Outputs {
   readonly tally: Tally;
   private readonly scorer: Scorer;
   private readonly notes: Notes;
+  private readonly marks: Marks;
   private readonly trail = new Trail();
-  private readonly files: OutputFile[] = [];
-  private readonly track?: FileWriter;
-  private readonly observations?: FileWriter;
-  private readonly angles?: FileWriter;
-  private readonly spatial: boolean;
-  private recording?: RecordingFiles;
+  private readonly history: History;
+  private readonly written?: RunFiles;
   private freeRoom?: () => void;
   private influx?: InfluxSink;
   private last?: Slot;
+  private inMockWorld = false;
+  private isClosing = false;
 
   constructor(private readonly options: OutputOptions) {
-    this.spatial = isSpatial(options.layout);
-    this.tally = new Tally(options.layout);
-    this.scorer = new Scorer(options.layout, options.findWorld);
-    this.notes = new Notes(options.tracker, options.layout);
-    if (options.folder !== undefined) createFolder(options.folder);
-    this.track = this.openFile('track.csv', trackHeader(this.spatial));
-    this.observations = this.openFile('observations.csv', observationsHeader(this.spatial));
-    if (isMetered(options.layout)) this.angles = this.openFile('angles.csv', ANGLES_HEADER);
+    const { layout, folder } = options;
+    this.tally = new Tally(layout);
+    this.scorer = new Scorer(layout, options.findWorld);
+    this.notes = new Notes(options.tracker, layout);
+    this.marks = new Marks(layout, this.tally);
+    this.history = new History(layout);
+    if (folder !== undefined)
+      this.written = new RunFiles(folder, layout, (message) =>
+        this.notices$.next({ trouble: true, message }),
+      );
   }
 
   get influxStatus(): InfluxStatus | undefined {
@@ -80,36 +80,29 @@ export class Outputs {
   }
 
   openRecording(options: RecordingOptions): RecordingFiles | undefined {
-    const { folder } = this.options;
-    if (folder === undefined) return undefined;
-    this.recording = new RecordingFiles(folder, options, (message) =>
-      this.notices$.next({ trouble: true, message }),
-    );
-    this.files.push(this.recording);
-    this.freeRoom = reserveRoom(folder);
-    return this.recording;
+    if (!this.written) return undefined;
+    this.freeRoom = reserveRoom(this.written.folder);
+    return this.written.openRecording(options);
   }
 
-  private openFile(name: string, firstLine: string): FileWriter | undefined {
-    const { folder } = this.options;
-    if (folder === undefined) return undefined;
-    const file = new FileWriter(join(folder, name), ({ message }) =>
-      this.notices$.next({ trouble: true, message }),
-    );
-    file.write(firstLine);
-    this.files.push(file);
-    return file;
+  /** Events come by themselves, since some precede the first slot or follow the last. */
+  note(event: TestbedEvent): void {
+    this.marks.note(event);
+    if (!this.isClosing) this.written?.note(event);
   }
 
   add(result: SlotResult): Slot {
     if (!this.last) this.openInflux(result.timeS);
     const slot = (this.last = this.scorer.score(result));
+    this.inMockWorld ||= slot.world !== undefined;
+    this.marks.add(slot);
     this.tally.add(slot);
     this.notes.add(slot);
-    this.trail.add(slot);
-    this.track?.write(trackRows(slot, this.spatial));
-    this.observations?.write(observationRows(slot, this.spatial));
-    this.angles?.write(angleRows(slot));
+    if (this.written) {
+      this.trail.add(slot);
+      this.history.add(slot);
+      this.written.add(slot);
+    }
     this.influx?.write(slot);
     return slot;
   }
@@ -120,19 +113,26 @@ export class Outputs {
   }
 
   async close(extra: Partial<Summary> = {}): Promise<Summary> {
+    this.isClosing = true;
     await Promise.all([...this.files.map((file) => file.close()), this.influx?.close()]);
     return this.summarise(extra);
   }
 
   /** For a process that is exiting, and can wait for nothing. */
   closeNow(extra: Partial<Summary>): void {
+    this.isClosing = true;
     for (const file of this.files) file.closeNow();
     this.influx?.closeNow();
     this.summarise(extra);
   }
 
+  private get files(): readonly OutputFile[] {
+    return this.written?.all ?? [];
+  }
+
   private summarise(extra: Partial<Summary>): Summary {
-    const { run, source, site, folder } = this.options;
+    const { run, source, mock, inputs, site, folder } = this.options;
+    const [recording, segments] = [this.written?.recording, this.marks.segments()];
     const figures = this.tally.figures();
     const failed = this.files.filter(({ failure }) => failure);
     const links = this.last?.links?.map((link) => [link.device, linkFigures(link)] as const);
@@ -145,13 +145,16 @@ export class Outputs {
       run,
       tracker: this.options.tracker.name,
       source,
+      provenance: provenanceOf(source, mock || this.inMockWorld, inputs),
       ended: extra.ended,
       seed: source === 'mocks' ? site.mock.seed : undefined,
       ...figures,
       ...extra,
       stations: Object.fromEntries(stations),
+      marks: this.marks.list,
+      segments,
       links: links && Object.fromEntries(links),
-      recording: this.recording && { parts: this.recording.parts, bytes: this.recording.bytes },
+      recording: recording && { parts: recording.parts, bytes: recording.bytes },
       influx: this.influxStatus,
       failed_files: failed.length ? failed.map(({ path }) => path) : undefined,
       notes: [
@@ -159,14 +162,16 @@ export class Outputs {
           ? describeEnding(extra.ended, source === 'devices' || source === 'mocks')
           : []),
         ...this.notes.list(figures),
+        ...this.marks.notes(),
         ...(extra.notes ?? []),
         ...failed.map(({ failure }) => failure?.message ?? ''),
       ],
     };
     if (folder !== undefined) {
-      this.save(summary, join(folder, 'report.html'), () =>
-        runReport(`Run ${run}`, summary, site, this.trail, this.tally.errorsM),
-      );
+      const drawn = { trail: this.trail, history: this.history, errorsM: this.tally.errorsM };
+      if (segments.length > 0)
+        this.save(summary, join(folder, 'segments.csv'), () => segmentsCsv(segments));
+      this.save(summary, join(folder, 'report.html'), () => runReport(summary, site, drawn));
       this.freeRoom?.();
       this.save(summary, join(folder, 'summary.json'), () => summaryText(summary));
     }

@@ -9,6 +9,7 @@ import { Moments } from '../core/maths/statistics.js';
 import { cell } from './files/csv.js';
 import { summaryText, writeWhole } from './files/folder.js';
 import { chartSvg, type Chart, type Series } from './html/chart.js';
+import type { Provenance } from './provenance.js';
 
 /** A plot of more beams than this shows some, evenly chosen. */
 const MAX_CURVES = 8;
@@ -26,6 +27,7 @@ export interface ScanSummary extends ScanFigures {
   version: 1;
   station: string;
   source: 'devices' | 'mocks';
+  provenance: Provenance;
   /** With a stage under an array, the figures are those of its strongest beam. */
   beam?: number;
   readings: number;
@@ -71,7 +73,7 @@ export function writeScan(
     isTurned,
     notes,
     ...about
-  }: Pick<ScanSummary, 'station' | 'source' | 'notes'> & { isTurned: boolean },
+  }: Pick<ScanSummary, 'station' | 'source' | 'provenance' | 'notes'> & { isTurned: boolean },
 ): ScanSummary {
   const rows = averaged(readings);
   const beam = isTurned ? maxBy(rows, ({ energy_dbm = -Infinity }) => energy_dbm)?.beam : undefined;
@@ -103,7 +105,10 @@ export function writeScan(
   );
   writeWhole(
     join(folder, 'scan.svg'),
-    chartSvg(chartOf(summary, curveOf(beam), others.map(curveOf))),
+    chartSvg({
+      ...chartOf(summary, curveOf(beam), others.map(curveOf)),
+      description: about.provenance.statement,
+    }),
   );
   writeWhole(
     join(folder, 'summary.json'),

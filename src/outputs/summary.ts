@@ -3,6 +3,8 @@ import { degrees } from '../core/maths/geometry.js';
 import type { SurveyedStation } from '../core/tracking/tracker.js';
 import type { Ending } from './ending.js';
 import type { InfluxStatus } from './influx/sink.js';
+import type { Mark, Segment } from './marks.js';
+import type { Provenance } from './provenance.js';
 
 /** What the tracker learnt of a station, against the site and its calibration. */
 export interface SurveyFigures {
@@ -41,6 +43,7 @@ export interface Summary extends Figures {
   run: string;
   tracker: string;
   source: 'devices' | 'mocks' | 'recording' | 'table';
+  provenance: Provenance;
   ended?: Ending;
   /** Of the mock world. */
   seed?: number;
@@ -51,6 +54,9 @@ export interface Summary extends Figures {
   unrecorded_beams?: number;
   unrecorded_ranges?: number;
   stations: Record<string, StationFigures & SurveyFigures>;
+  marks: Mark[];
+  /** The figures from each mark to the next. */
+  segments: Segment[];
   links?: Record<string, Record<string, number | boolean>>;
   /** Its files, and their size on disk. */
   recording?: { parts: number; bytes: number };

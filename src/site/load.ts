@@ -4,9 +4,14 @@ import { readText } from './input/text.js';
 import { parseYaml, validate } from './input/yaml.js';
 import { siteSchema } from './rules.js';
 import type { Site, SiteInput } from './schema.js';
+import { withSettings, type Settings } from './settings.js';
 
 /** Reads and checks a site, given as the path of its file or as the same keys in an object. */
-export function loadSite(source: string | SiteInput): Site {
+export function loadSite(source: string | SiteInput, settings?: Settings): Site {
+  return withSettings(siteOf(source), settings);
+}
+
+function siteOf(source: string | SiteInput): Site {
   if (typeof source !== 'string') return validate(source, siteSchema, 'BAD_SITE', () => 'site');
   const site = parseYaml(readText(source, 'BAD_SITE'), source, siteSchema, 'BAD_SITE');
   anchorPaths(site, dirname(source));

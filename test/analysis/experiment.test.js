@@ -74,7 +74,7 @@ describe('experiment', () => {
         '--runs',
         550,
         '--trackers',
-        'solo,adaptive',
+        'solo,cooperative',
         '--workers',
         i + 1,
         '--out',

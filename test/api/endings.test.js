@@ -205,6 +205,27 @@ describe('a driver that fails', () => {
   }
 });
 
+describe('a replay’s ending', () => {
+  const golden = join(ROOT, 'test/released/golden/recording-v1.jsonl');
+
+  it('is that of its input, or else a note says so', async () => {
+    expect((await replay(golden)).ended).to.deep.equal({ by: 'input' });
+    const stop = new AbortController();
+    const cut = await replay(golden, { signal: stop.signal, onSlot: () => stop.abort('SIGHUP') });
+    expect(cut.ended).to.deep.equal({ by: 'signal', reason: 'SIGHUP' });
+    expect(cut.notes[0]).to.include('stopped before the end');
+  });
+
+  it('names a tracker that throws', async () => {
+    const update = (timeS) => (timeS > 0 ? explode() : { stations: [] });
+    const tracker = { name: 'mine', create: () => ({ plan: () => [], update }) };
+    const out = scratch();
+    const { message: reason, code } = await failure(replay(golden, { tracker, out }));
+    expect(reason).to.include('tracker mine: update() threw "boom"');
+    expect(readSummary(out).ended).to.deep.equal({ by: 'error', reason, code });
+  });
+});
+
 describe('a script', () => {
   function start(script, ...args) {
     const child = spawn(process.execPath, ['--import', 'tsx', script, ...args], { cwd: ROOT });

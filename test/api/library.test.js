@@ -11,6 +11,8 @@ describe('library', () => {
   it('exports what it promises', () => {
     expect(library).to.have.all.keys(
       'BeamlockError',
+      'compare',
+      'runSweep',
       'openTestbed',
       'replay',
       'runExperiment',

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { logLikelihoodRatio, marginDb, noiseOf } from '../../src/core/beams/noise.js';
+import { logLikelihood, marginDb, noiseOf } from '../../src/core/beams/noise.js';
 import { toDb } from '../../src/core/maths/propagation.js';
 import { Random } from '../../src/core/maths/random.js';
 import { sum } from '../../src/core/maths/statistics.js';
@@ -8,6 +8,9 @@ import { sweepObserver, times } from '../support/scans.js';
 /** The mean of `samples` exponential variates. */
 const noise = (random, samples) =>
   sum(times(samples, () => -Math.log(1 - random.uniform()))) / samples;
+
+const logLikelihoodRatio = (energy, signal, variance) =>
+  logLikelihood(energy, signal, variance) - logLikelihood(energy, 0, variance);
 
 describe('a receiver’s noise', () => {
   it('must be passed by 9 and 12 dB in single samples, and by less in averages', () => {

@@ -20,6 +20,8 @@ async function replayed(path, options) {
   };
 }
 
+const releasedColumns = (track) => track.replace(/^((?:[^,\n]*,){11}[^,\n]*).*/gm, '$1');
+
 describe('replay of a recording', () => {
   const faults = FAULT_KINDS.map((kind, i) =>
     ['unplug', 'reboot'].includes(kind)
@@ -118,9 +120,9 @@ describe('replay of a recording', () => {
 
   it('opens the golden version 1 recording, at any speed', async () => {
     for (const speed of [undefined, 5]) {
-      expect((await replayed(join(GOLDEN, 'recording-v1.jsonl'), { speed })).track).to.equal(
-        readOutput(GOLDEN, 'track-v1.csv'),
-      );
+      expect(
+        releasedColumns((await replayed(join(GOLDEN, 'recording-v1.jsonl'), { speed })).track),
+      ).to.equal(readOutput(GOLDEN, 'track-v1.csv'));
     }
   });
 
@@ -129,7 +131,8 @@ describe('replay of a recording', () => {
     const { summary, out } = await replayed(
       scratchFile('cut.jsonl', whole.slice(0, whole.indexOf('"fuse":6'))),
     );
-    expect(readRows(out, 'track.csv')).to.deep.equal(readRows(GOLDEN, 'track-v1.csv').slice(0, 6));
+    const sixRows = readOutput(GOLDEN, 'track-v1.csv').split(/^/m).slice(0, 7).join('');
+    expect(releasedColumns(readOutput(out, 'track.csv'))).to.equal(sixRows);
     expect(summary.notes[0]).to.match(/Skipped line \d+: is damaged/);
   });
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { replay } from '../../src/api/replay.js';
 import { vetDriver } from '../../src/devices/drivers/vet-driver.js';
@@ -95,6 +96,19 @@ describe('replies held for 16 ms, at 40 slots a second', () => {
       await expectSameReplay(await run({ heldS: 0.016, faults, mock: { queue } }, 10));
     });
   }
+
+  it('are not taken as late in a part of the recording that has no greeting', async () => {
+    const [header, ...lines] = readFileSync(
+      (await run({ heldS: 0.016, mock: { queue: 8 } }, 2)).finish().recording,
+      'utf8',
+    ).split('\n');
+    const rest = lines.slice(lines.findIndex((line) => line.includes('"slot":40,')));
+    const part = [JSON.stringify({ ...JSON.parse(header), part: 2 }), ...rest].join('\n');
+    const { links } = await replay(scratchFile('recording.0002.jsonl', part));
+    expect(Object.values(links).map(({ late_replies }) => late_replies)).to.deep.equal([
+      0, 0, 0, 0,
+    ]);
+  });
 
   it('are timed by check, which gives the rate and the cure', async () => {
     const { stdout } = await beamlock(

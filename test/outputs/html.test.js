@@ -30,7 +30,7 @@ describe('report.html', () => {
     const out = scratch();
     await replay(join(ROOT, 'test/released/golden/recording-v1.jsonl'), { out });
     const html = readOutput(out, 'report.html');
-    expect(download(html, 'track.csv').match(/^"ue1",/gm)).to.have.length(
+    expect(download(html, 'track.csv').match(/^ue1,/gm)).to.have.length(
       readRows(out, 'track.csv').length,
     );
     expect(html).to.include('Error distribution');

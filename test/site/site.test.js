@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { loadSite } from '../../src/site/load.js';
 import { readOutput, ROOT } from '../support/cli.js';
+import { beamlock } from '../support/cli.js';
 import { scratchFile } from '../support/system.js';
 
 const GOLDEN = join(ROOT, 'test/released/golden');
@@ -39,11 +40,6 @@ describe('site file', () => {
     ],
     ['a password in a port', site('radio: { port: "tcp://a:b@host:1" }'), /no user or password/],
     [
-      'a decimal comma in a position',
-      site('', '  - { id: b, position_m: [10,5, 0] }'),
-      /:6: position_m: .*write \[10.5, 0\] or \[10, 5, 0\]/,
-    ],
-    [
       'two decimal commas',
       site('', 'mock: { obstacles_m: [[[0, 0], [1,5; -2,25]]] }'),
       /write \[1.5, -2.25\]/,
@@ -77,6 +73,15 @@ describe('site file', () => {
         .with.property('exitStatus', 2);
     });
   }
+
+  it('warns of a position that may have a decimal comma, and reads it as it always has', async () => {
+    const file = scratchFile('site.yaml', site('radio: {}').replace('[0, 0]', '[10,5, 0]'));
+    const { status, stderr } = await beamlock('check', file, '--mock');
+    expect(stderr).to.match(
+      /^warning: .*position_m: .*write \[10.5, 0\] or \[10, 5, 0\]. It is read as the second/,
+    );
+    expect(status).to.equal(0);
+  });
 
   it('reads lists that show no decimal comma as they stand', () => {
     for (const list of ['[1,2,3]', '[1, 2, 3]', '[1,2, 3.0]', '[1, 2, 3,]']) {

@@ -7,10 +7,19 @@ export function isInstalled(program) {
   return spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0;
 }
 
+/** The first Python that has the module, if any has. */
+export function pythonWith(module) {
+  return ['python3', '/usr/bin/python3'].find(
+    (python) => spawnSync(python, ['-c', `import ${module}`]).status === 0,
+  );
+}
+
 /** In a `describe`: skips the suite, saying why, unless the programs are there. CI forbids skips. */
 export function needs(...programs) {
   before(function () {
-    const missing = programs.filter((program) => !isInstalled(program));
+    const missing = programs.filter(
+      (name) => !(name === 'pandas' ? pythonWith(name) : isInstalled(name)),
+    );
     if (missing.length === 0) return;
     console.log(`    SKIPPED: needs ${missing.join(', ')}`);
     this.skip();

@@ -1,11 +1,11 @@
 /** A block of runs, reduced to sums. Sums add up the same way whichever process made them. */
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
+import { KeptAntennas } from '../../sim/world/kept-antennas.js';
 import type { Scenario } from '../../sim/world/scenario.js';
 import { isRms, Tally, type FigureSamples } from '../metrics/summary.js';
 import { slotsPerRun, trial } from './trial.js';
 
 export interface Block {
-  readonly tracker: number;
   readonly firstRun: number;
   readonly runs: number;
 }
@@ -27,11 +27,19 @@ export interface BlockResult {
   readonly handovers: number;
 }
 
-export function runBlock(
-  scenario: Scenario,
-  tracker: TrackerDefinition,
-  block: Block,
-): BlockResult {
+/** One tracker in one scenario. */
+export interface Case {
+  readonly scenario: Scenario;
+  readonly tracker: TrackerDefinition;
+}
+
+/** The same runs of every case. */
+export function runBlock(cases: readonly Case[], block: Block): BlockResult[] {
+  const kept = new KeptAntennas();
+  return cases.map((each) => runCase(each, block, kept));
+}
+
+function runCase({ scenario, tracker }: Case, block: Block, kept: KeptAntennas): BlockResult {
   const { layout } = scenario;
   const cells = new Float64Array(slotsPerRun(scenario) * layout.stations.length * CELL.size);
   const add = (index: number, value: number): void =>
@@ -41,7 +49,7 @@ export function runBlock(
   for (let run = block.firstRun; run < block.firstRun + block.runs; run++) {
     const tally = new Tally(layout);
     tallies.push(tally);
-    for (const slot of trial(scenario, tracker, run)) {
+    for (const slot of trial(scenario, tracker, run, kept)) {
       tally.add(slot);
       for (const { ue, stations } of slot.users) {
         stations.forEach(({ station, pilots }, i) => {

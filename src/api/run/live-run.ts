@@ -6,7 +6,7 @@ import type { Figures } from '../../analysis/metrics/summary.js';
 import type { Layout } from '../../core/layout.js';
 import type { Observation } from '../../core/observations/observation.js';
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
-import { FORMAT, RECORDING_VERSION } from '../../logs/recording/format.js';
+import { FORMAT, isMockGreeting, RECORDING_VERSION } from '../../logs/recording/format.js';
 import { Recorder } from '../../logs/recording/recorder.js';
 import { commandEvent, commandSchema, type Command } from '../../loop/command.js';
 import { estimatesOf, type TestbedEvent, type UserEstimate } from '../../loop/result.js';
@@ -22,6 +22,7 @@ import type { Site } from '../../site/schema.js';
 import { Life, type Limits } from './life.js';
 import { Guarded } from './subscribers.js';
 import { liveLoopOf, type Transports } from './transports.js';
+import type { Inputs } from '../../outputs/provenance.js';
 
 const REMEMBERED_EVENTS = 200;
 /** Bounds what piles up while no slot runs: during start-up, or a pause. */
@@ -33,6 +34,7 @@ export interface RunSettings extends Limits, RecordingOptions {
   readonly calibration?: Calibration;
   readonly influx?: InfluxTarget;
   readonly folder?: string;
+  readonly inputs?: Inputs;
 }
 
 export interface TestbedStatus {
@@ -81,7 +83,7 @@ export async function startRun(transports: Transports, settings: RunSettings): P
 
 async function start(transports: Transports, settings: RunSettings): Promise<Testbed> {
   const { site, lab, clock } = transports;
-  const { run, tracker, calibration, influx, folder } = settings;
+  const { run, tracker, calibration, influx, folder, inputs = {} } = settings;
   const loop = await liveLoopOf(transports, tracker, calibration);
   const { layout, slotClock } = loop;
   const findWorld = await worldFinderOf(site);
@@ -99,16 +101,21 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
   const startedMs = Math.round(Date.now() - 1000 * clock.nowS());
   const epochMs = (): number => Math.round(startedMs + 1000 * (slotClock.originS ?? 0));
   const source = lab ? 'mocks' : 'devices';
+  let mock = lab !== undefined;
+  const greetings = loop.record$.subscribe((entry) => (mock ||= isMockGreeting(entry)));
   let outputs: Outputs;
   let recording: RecordingFiles | undefined;
   try {
     await lastValueFrom(loop.connect());
+    greetings.unsubscribe();
     outputs = new Outputs({
       findWorld,
       layout,
       tracker,
       run,
       source,
+      mock,
+      inputs,
       site,
       folder,
       influx,
@@ -119,6 +126,7 @@ async function start(transports: Transports, settings: RunSettings): Promise<Tes
     await lastValueFrom(loop.close(), { defaultValue: null });
     throw error;
   }
+  events$.subscribe((event) => outputs.note(event));
   outputs.notices$.subscribe((notice) =>
     events$.next({ timeS: slotClock.timeS, kind: 'output', ...notice }),
   );

@@ -12,11 +12,14 @@ import { createFolder, requireFreeFolder } from '../../outputs/files/folder.js';
 import { writeScan, type ScanReading, type ScanSummary } from '../../outputs/scan.js';
 import { travelOf } from '../../site/front-end.js';
 import { layoutOf } from '../../site/layout.js';
+import type { Settings } from '../../site/settings.js';
 import { loadSite } from '../../site/load.js';
 import type { MotionSettings } from '../../site/mock-schema.js';
 import type { Site, SiteInput } from '../../site/schema.js';
 import { deviceTransports, mockTransports, portsOf, type Transports } from '../run/transports.js';
 import { Sweeper } from './sweeper.js';
+import { pathOf, provenanceOf } from '../../outputs/provenance.js';
+import { isMockedSite } from '../serve-mocks.js';
 
 /** A horn is stepped by this share of its width, and a stage under an array by this many degrees. */
 const [STEPS_PER_WIDTH, STAGE_STEP_DEG] = [8, 1];
@@ -27,6 +30,7 @@ export interface ScanOptions {
   readonly station?: string;
   readonly out: string;
   readonly mock?: boolean;
+  readonly set?: Settings;
   readonly repeats?: number;
   /** In degrees, for a horn or a stage. Default: its travel limits. */
   readonly from?: number;
@@ -43,12 +47,12 @@ export async function scanStation(
   options: ScanOptions,
 ): Promise<ScanSummary> {
   requireFreeFolder(options.out);
-  const site = loadSite(source);
+  const site = loadSite(source, options.set);
   planOf(site, options);
   const transports = options.mock
     ? await mockTransports(standingStill(site))
     : deviceTransports(site);
-  return scanWith(transports, options).finally(() => transports.stop());
+  return scanWith(transports, options, pathOf(source)).finally(() => transports.stop());
 }
 
 /** A source that moved would smear the scan. */
@@ -126,7 +130,11 @@ function planOf(site: Site, { station: id, from, to, step, repeats = 1 }: ScanOp
   };
 }
 
-export async function scanWith(transports: Transports, options: ScanOptions): Promise<ScanSummary> {
+export async function scanWith(
+  transports: Transports,
+  options: ScanOptions,
+  path?: string,
+): Promise<ScanSummary> {
   const { site, clock, lab } = transports;
   const plan = planOf(site, options);
   const ports = await portsOf(
@@ -166,9 +174,12 @@ export async function scanWith(transports: Transports, options: ScanOptions): Pr
   if (sweeper.whyBlank && readings.every(({ energyDbm }) => energyDbm === undefined))
     notes.push(`The meter answers, but ${sweeper.whyBlank}.`);
   createFolder(options.out);
+  const source = lab ? 'mocks' : 'devices';
+  const mock = lab !== undefined || (path !== undefined && isMockedSite(path));
   const summary = writeScan(options.out, readings, {
     station: plan.station.id,
-    source: lab ? 'mocks' : 'devices',
+    source,
+    provenance: provenanceOf(source, mock, { site: path, set: options.set }),
     isTurned: plan.turns === 'stage',
     notes,
   });

@@ -2,14 +2,21 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { extname } from 'node:path';
 import type { BlockResult } from '../../analysis/experiment/block.js';
 import { BeamlockError } from '../../core/errors.js';
-import type { Answer, Job } from './worker.js';
+import type { Answer, Job, Plan } from './worker.js';
 
 const WORKER = new URL(`./worker${extname(import.meta.url)}`, import.meta.url);
 
+/** A run makes much short-lived garbage, and the other cores are busy with runs of their own. */
+const HEAP_FLAGS = ['--min-semi-space-size=64', '--max-semi-space-size=64', '--single-threaded-gc'];
+
 /** Runs the jobs in `size` processes, and gives their results in the order of the jobs. */
-export async function* runInPool(jobs: readonly Job[], size: number): AsyncIterable<BlockResult> {
+export async function* runInPool(
+  plan: Plan,
+  jobs: readonly Job[],
+  size: number,
+): AsyncIterable<BlockResult[]> {
   const workers = Array.from({ length: Math.min(size, jobs.length) }, () =>
-    fork(WORKER, { serialization: 'advanced' }),
+    fork(WORKER, { serialization: 'advanced', execArgv: [...process.execArgv, ...HEAP_FLAGS] }),
   );
   const turns = workers.map(() => Promise.resolve<Answer | undefined>(undefined));
   const answers: Promise<Answer | undefined>[] = [];
@@ -19,7 +26,7 @@ export async function* runInPool(jobs: readonly Job[], size: number): AsyncItera
       for (; next < Math.min(jobs.length, done + 4 * size); next++) {
         const [lane, job] = [next % workers.length, jobs[next] as Job];
         const answer = Promise.resolve(turns[lane]).then(() =>
-          ask(workers[lane] as ChildProcess, job),
+          ask(workers[lane] as ChildProcess, { ...plan, ...job }),
         );
         answers.push((turns[lane] = answer));
       }
@@ -30,14 +37,14 @@ export async function* runInPool(jobs: readonly Job[], size: number): AsyncItera
           'a worker process died; run with --workers 1 to see why',
         );
       if ('code' in answer) throw new BeamlockError(answer.code, answer.message);
-      yield answer.result;
+      yield answer.results;
     }
   } finally {
     for (const worker of workers) worker.kill();
   }
 }
 
-function ask(worker: ChildProcess, job: Job): Promise<Answer | undefined> {
+function ask(worker: ChildProcess, job: Job & Plan): Promise<Answer | undefined> {
   return new Promise((resolve) => {
     const died = (): void => resolve(undefined);
     worker.once('exit', died).once('message', (answer: Answer) => {

@@ -1,31 +1,50 @@
 /** A process that runs blocks of an experiment for its parent. */
-import { runBlock, type Block, type BlockResult } from '../../analysis/experiment/block.js';
+import {
+  runBlock,
+  type Block,
+  type BlockResult,
+  type Case,
+} from '../../analysis/experiment/block.js';
 import { BeamlockError, messageOf, type ErrorCode } from '../../core/errors.js';
-import { loadScenario, type Scenario } from '../../sim/world/scenario.js';
+import { loadScenario } from '../../sim/world/scenario.js';
 import type { Site } from '../../site/schema.js';
 import { loadTracker } from '../plugins.js';
 
+/** Every tracker in every site. */
+export interface Plan {
+  readonly sites: readonly Site[];
+  readonly trackers: readonly string[];
+}
+
 export interface Job {
-  readonly site: Site;
-  readonly tracker: string;
+  /** By their places in the plan, site by site. */
+  readonly cases: readonly number[];
   readonly block: Block;
 }
 
-export type Answer = { result: BlockResult } | { code: ErrorCode; message: string };
+export type Answer = { results: BlockResult[] } | { code: ErrorCode; message: string };
 
-let scenario: Scenario | undefined;
+let all: Case[] | undefined;
 
-async function answer({ site, tracker, block }: Job): Promise<Answer> {
+async function casesOf({ sites, trackers }: Plan): Promise<Case[]> {
+  const definitions = await Promise.all(trackers.map(loadTracker));
+  const scenarios = await Promise.all(sites.map(loadScenario));
+  return scenarios.flatMap((scenario) => definitions.map((tracker) => ({ scenario, tracker })));
+}
+
+async function answer({ cases, block, ...plan }: Job & Plan): Promise<Answer> {
   try {
-    scenario ??= await loadScenario(site);
-    return { result: runBlock(scenario, await loadTracker(tracker), block) };
+    const known = (all ??= await casesOf(plan));
+    return {
+      results: runBlock(
+        cases.map((place) => known[place] as Case),
+        block,
+      ),
+    };
   } catch (error) {
     if (error instanceof BeamlockError) return { code: error.code, message: error.message };
-    return {
-      code: 'PLUGIN_FAILED',
-      message: `tracker ${tracker}: ${(error as Error).stack ?? messageOf(error)}`,
-    };
+    return { code: 'PLUGIN_FAILED', message: (error as Error).stack ?? messageOf(error) };
   }
 }
 
-process.on('message', (job: Job) => void answer(job).then((reply) => process.send?.(reply)));
+process.on('message', (job: Job & Plan) => void answer(job).then((reply) => process.send?.(reply)));

@@ -86,12 +86,12 @@ export function pooled(old: Noise, latest: Noise, memory: number): Noise | undef
 }
 
 /**
- * ln of how much likelier an energy is with a signal than without, both in units of the floor. With signal s
+ * ln of the likelihood of an energy given a signal, less a constant, both in units of the floor. With signal s
  * the energy has mean 1 + s and variance (1 + 2s)/k, and flickers by a tenth or so. It is taken as gamma too.
  */
-export function logLikelihoodRatio(energy: number, signal: number, variance: number): number {
+export function logLikelihood(energy: number, signal: number, variance: number): number {
   const shape = (1 + signal) ** 2 / ((1 + 2 * signal) * variance + (FLICKER * signal) ** 2);
-  return logGamma(energy / (1 + signal), shape) - logGamma(energy, 1 / variance);
+  return logGamma(energy / (1 + signal), shape);
 }
 
 const FLICKER = 0.25;

@@ -3,29 +3,22 @@
  * draws does not depend on when the others are asked.
  */
 export class Random {
-  private readonly state = new Int32Array([0x9e3779b9, 0x243f6a88, 0xb7e15162, 1]);
+  private a = 0x9e3779b9 | 0;
+  private b = 0x243f6a88;
+  private c = 0xb7e15162 | 0;
+  private counter = 1;
 
   constructor(...labels: (string | number)[]) {
     for (const byte of new TextEncoder().encode(labels.join('/'))) {
-      this.state[0] = (this.state[0] ?? 0) ^ Math.imul(byte, 0x01000193);
-      this.uniform();
+      this.a ^= Math.imul(byte, 0x01000193);
+      this.next();
     }
-    for (let i = 0; i < 12; i++) this.uniform();
+    for (let i = 0; i < 12; i++) this.next();
   }
 
   /** In [low, high). */
   uniform(low = 0, high = 1): number {
-    const { state } = this;
-    const a = state[0] ?? 0;
-    const b = state[1] ?? 0;
-    const c = state[2] ?? 0;
-    const counter = state[3] ?? 0;
-    const output = (a + b + counter) | 0;
-    state[0] = b ^ (b >>> 9);
-    state[1] = c + (c << 3);
-    state[2] = ((c << 21) | (c >>> 11)) + output;
-    state[3] = counter + 1;
-    return low + ((high - low) * (output >>> 0)) / 2 ** 32;
+    return low + ((high - low) * (this.next() >>> 0)) / 2 ** 32;
   }
 
   /** Standard normal, by Marsaglia's polar method. */
@@ -35,5 +28,15 @@ export class Random {
       const square = u * u + this.uniform(-1, 1) ** 2;
       if (square > 0 && square < 1) return u * Math.sqrt((-2 * Math.log(square)) / square);
     }
+  }
+
+  private next(): number {
+    const { a, b, c, counter } = this;
+    const output = (a + b + counter) | 0;
+    this.a = b ^ (b >>> 9);
+    this.b = (c + (c << 3)) | 0;
+    this.c = (((c << 21) | (c >>> 11)) + output) | 0;
+    this.counter = (counter + 1) | 0;
+    return output;
   }
 }

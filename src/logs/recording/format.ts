@@ -57,3 +57,8 @@ function isWhole(entry: Partial<Record<string, unknown>>): boolean {
     );
   return Number.isFinite(entry.time_s) && commandSchema.safeParse(entry.command).success;
 }
+
+/** The devices of "beamlock mock" say what they are. */
+export function isMockGreeting(entry: Entry): boolean {
+  return 'rx' in entry && entry.rx.includes(' model=mock ');
+}

@@ -24,16 +24,19 @@ export interface Answers {
   pointing?: Pointing;
 }
 
-export interface RecordedSlot {
+/** What happened since the last slot was fused. */
+export interface Happenings {
+  readonly commands: readonly { command: Command; timeS: number }[];
+  readonly events: readonly TestbedEvent[];
+}
+
+export interface RecordedSlot extends Happenings {
   readonly slot: number;
   readonly timeS: number;
   /** When slot 0 was due, in the recording's own time. */
   readonly originS: number;
   /** Whether entries are missing anywhere before it. */
   readonly followsGap: boolean;
-  /** What happened since the last slot was fused. */
-  readonly commands: readonly { command: Command; timeS: number }[];
-  readonly events: readonly TestbedEvent[];
   readonly interlude: Interlude;
   /** By station, then user. */
   readonly answers: Map<string, Map<string, Answers>>;
@@ -117,6 +120,11 @@ export class Playback {
         answersOf(current, station.id, user.id).pointing = deviceState.pointing(station, user);
     }
     return current;
+  }
+
+  /** What no slot has taken. */
+  get rest(): Happenings {
+    return { commands: this.commands, events: this.events };
   }
 
   /** Lines from beyond the gap may have gone into the present slot, which is then dropped. */

@@ -4,6 +4,7 @@ import type { Slot } from '../../analysis/metrics/score.js';
 import { degrees, type Vec2 } from '../../core/maths/geometry.js';
 import type { Coordinates } from '../../core/maths/space.js';
 import { unixNanoseconds } from '../unix-time.js';
+import type { TestbedEvent } from '../../loop/result.js';
 
 const numbers = (...keys: string[]): object => ({
   type: 'object',
@@ -27,6 +28,14 @@ const SCHEMAS = {
     },
   },
   'beamlock.Observation': numbers('aoa_deg', 'elevation_deg', 'range_m', 'beam', 'energy_dbm'),
+  'beamlock.Event': {
+    type: 'object',
+    properties: {
+      kind: { type: 'string' },
+      trouble: { type: 'boolean' },
+      message: { type: 'string' },
+    },
+  },
 };
 
 type SchemaName = keyof typeof SCHEMAS;
@@ -61,7 +70,11 @@ export class McapExport {
     }
   }
 
-  async add({ slot, timeS, users, truth, observations }: Slot, epochMs: number): Promise<void> {
+  async add(
+    { slot, timeS, users, truth, observations, events }: Slot,
+    epochMs: number,
+  ): Promise<void> {
+    await this.addEvents(events, epochMs);
     const ns = unixNanoseconds(epochMs, timeS);
     const timestamp = { sec: Number(ns / 1_000_000_000n), nsec: Number(ns % 1_000_000_000n) };
     const send = async (topic: string, schema: SchemaName, message: object): Promise<void> =>
@@ -98,6 +111,19 @@ export class McapExport {
         range_m: rangeM,
         beam,
         energy_dbm: energyDbm,
+      });
+    }
+  }
+
+  async addEvents(events: readonly TestbedEvent[], epochMs: number): Promise<void> {
+    for (const { timeS, kind, trouble, message } of events) {
+      const ns = unixNanoseconds(epochMs, timeS);
+      await this.writer.addMessage({
+        channelId: await this.channel(kind === 'mark' ? '/marks' : '/events', 'beamlock.Event'),
+        sequence: 0,
+        logTime: ns,
+        publishTime: ns,
+        data: json({ kind, trouble, message }),
       });
     }
   }

@@ -1,11 +1,13 @@
-/** The rows of track.csv and observations.csv. Names are plain by the site's rules, so none is quoted. */
+/** The rows of a run's CSV files. Names are plain by the site's rules, so none is quoted. */
+import type { Slot } from '../../analysis/metrics/score.js';
 import { decimal } from '../../core/maths/decimal.js';
 import { degrees } from '../../core/maths/geometry.js';
-import type { SlotResult } from '../../loop/result.js';
+import type { SlotResult, TestbedEvent } from '../../loop/result.js';
+import { textCell } from './rows.js';
 
 /** The columns for heights are there only in a site that measures or tracks them. */
 export const trackHeader = (spatial: boolean): string =>
-  `time_s,ue,x_m,y_m,vx_m_s,vy_m_s,sigma_x_m,sigma_y_m,correlation,stations,serving,slot${spatial ? ',z_m,vz_m_s,sigma_z_m' : ''}\n`;
+  `time_s,ue,x_m,y_m,vx_m_s,vy_m_s,sigma_x_m,sigma_y_m,correlation,stations,serving,slot,true_x_m,true_y_m,error_m${spatial ? ',z_m,vz_m_s,sigma_z_m,true_z_m' : ''}\n`;
 export const observationsHeader = (spatial: boolean): string =>
   `time_s,station,ue,aoa_deg,range_m,aoa_sigma_deg,beam,energy_dbm,drift_ppm${spatial ? ',elevation_deg,elevation_sigma_deg' : ''}\n`;
 
@@ -18,7 +20,7 @@ export function angleCell(angleRad: number | undefined): string {
 }
 
 export function trackRows(
-  { slot, timeS, timeText = cell(timeS), users }: SlotResult,
+  { slot, timeS, timeText = cell(timeS), users, truth, scores }: Slot,
   spatial: boolean,
 ): string {
   let rows = '';
@@ -28,10 +30,12 @@ export function trackRows(
     const spread = c
       ? `${cell(Math.sqrt(c.xx))},${cell(Math.sqrt(c.yy))},${cell(c.xy / Math.sqrt(c.xx * c.yy), 4)}`
       : ',,';
+    const known = truth.get(ue)?.position;
+    const scored = `${cell(known?.x)},${cell(known?.y)},${cell(scores.get(ue)?.errorM)}`;
     const height = spatial
-      ? `,${cell(position.z)},${cell(velocity?.z, 4)},${cell(c?.zz && Math.sqrt(c.zz))}`
+      ? `,${cell(position.z)},${cell(velocity?.z, 4)},${cell(c?.zz && Math.sqrt(c.zz))},${cell(known?.z)}`
       : '';
-    rows += `${timeText},${ue},${cell(position.x)},${cell(position.y)},${cell(velocity?.x, 4)},${cell(velocity?.y, 4)},${spread},${stations.length},${serving},${slot}${height}\n`;
+    rows += `${timeText},${ue},${cell(position.x)},${cell(position.y)},${cell(velocity?.x, 4)},${cell(velocity?.y, 4)},${spread},${stations.length},${serving},${slot},${scored}${height}\n`;
   }
   return rows;
 }
@@ -70,4 +74,17 @@ export function angleRows({ timeS, timeText = cell(timeS), users }: SlotResult):
     }
   }
   return rows;
+}
+
+export const EVENTS_HEADER = 'time_s,kind,trouble,station,ue,message\n';
+
+export function eventRow({
+  timeS,
+  kind,
+  trouble,
+  station = '',
+  ue = '',
+  message,
+}: TestbedEvent): string {
+  return `${cell(timeS)},${kind},${Number(trouble)},${station},${ue},${textCell(message)}\n`;
 }

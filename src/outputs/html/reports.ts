@@ -2,28 +2,50 @@
 import type { Totals } from '../../analysis/experiment/totals.js';
 import type { Histogram } from '../../core/maths/statistics.js';
 import type { Site } from '../../site/schema.js';
+import { nameOf } from '../marks.js';
+import type { Provenance } from '../provenance.js';
+import type { Summary } from '../summary.js';
 import type { Chart, Series } from './chart.js';
+import type { History } from './history.js';
 import { page } from './page.js';
 import type { Trail } from './trail.js';
 
+export interface Drawn {
+  readonly trail: Trail;
+  readonly history: History;
+  readonly errorsM: Histogram;
+}
+
 export function runReport(
-  title: string,
-  summary: { tracker: string; notes: string[] },
+  summary: Summary,
   site: Site,
-  trail: Trail,
-  errorsM: Histogram,
+  { trail, history, errorsM }: Drawn,
 ): string {
-  const { tracker, notes } = summary;
-  const charts = [
-    ...angleCharts(trail),
-    trackChart('Track', site, trail),
-    ...errorCharts([{ tracker, errorsM }]),
-  ];
-  return page(title, notes, charts, { [tracker]: summary }, site);
+  const { run, tracker, provenance, notes, marks, segments, stations } = summary;
+  return page({
+    title: `Run ${run}`,
+    statements: [provenance.statement],
+    notes,
+    charts: [
+      trackChart('Track', site, trail),
+      ...history.charts(marks),
+      ...errorCharts([{ tracker, errorsM }]),
+    ],
+    tables: [
+      { title: 'Figures', columns: [[tracker, summary]] },
+      {
+        title: 'From mark to mark',
+        columns: segments.map((segment) => [nameOf(segment), segment]),
+      },
+      { title: 'Stations', columns: Object.entries(stations) },
+    ],
+    site,
+  });
 }
 
 export function experimentReport(
   summary: {
+    provenance: Provenance;
     runs: number;
     seed: number;
     trackers: Record<string, object>;
@@ -39,13 +61,14 @@ export function experimentReport(
     ...allTotals.flatMap((totals) => slotCharts(totals, site)),
   ];
   const columns = { ...summary.trackers, 'Cramér-Rao bound': summary.cramer_rao_bound };
-  return page(
-    `Experiment: ${summary.runs} runs, seed ${summary.seed}`,
-    ['In the mock world. Deafness leaves failures out, so read it beside success.'],
+  return page({
+    title: `Experiment: ${summary.runs} runs, seed ${summary.seed}`,
+    statements: [summary.provenance.statement],
+    notes: ['Deafness leaves failures out, so read it beside success.'],
     charts,
-    columns,
+    tables: [{ title: 'Figures', columns: Object.entries(columns) }],
     site,
-  );
+  });
 }
 
 function trackChart(title: string, { stations }: Site, { users }: Trail): Chart {
@@ -73,20 +96,8 @@ function trackChart(title: string, { stations }: Site, { users }: Trail): Chart 
   };
 }
 
-/** None without a meter. */
-function angleCharts({ angles }: Trail): Chart[] {
-  const series = [...angles].map(([name, { items }], colour) => ({
-    name,
-    colour,
-    points: items.map(({ point }) => point),
-  }));
-  return series.length
-    ? [{ title: 'Angle of the source', xLabel: 'Time (s)', yLabel: 'Angle (°)', series }]
-    : [];
-}
-
 /** None without truth. */
-function errorCharts(all: readonly Pick<Totals, 'tracker' | 'errorsM'>[]): Chart[] {
+export function errorCharts(all: readonly Pick<Totals, 'tracker' | 'errorsM'>[]): Chart[] {
   const series = all.map(({ tracker, errorsM }, colour) => {
     const bins = errorsM.entries();
     const total = bins.reduce((sum, [, count]) => sum + count, 0);

@@ -29,7 +29,7 @@ export interface Antenna {
 }
 
 export function powerOf(gain: Gain, aim: Aim): number {
-  const [re, im] = gain(aim);
+  const { 0: re, 1: im } = gain(aim);
   return re * re + im * im;
 }
 

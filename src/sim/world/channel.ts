@@ -16,6 +16,7 @@ import type { Site } from '../../site/schema.js';
 import { horn, idealLens, powerOf, realHorn, type Aim, type Antenna, type Ray } from './antenna.js';
 import { detectorOf, type Detector } from './detector.js';
 import { ElementArray } from './element-array.js';
+import type { KeptAntennas } from './kept-antennas.js';
 import { placementOf, type Placement } from './placement.js';
 import type { Room } from './room.js';
 
@@ -47,12 +48,13 @@ export class Channel {
     private readonly site: Site,
     private readonly room: Room,
     seed: string,
+    kept?: KeptAntennas,
   ) {
     const { id, array } = station;
     this.placementAt = placementOf(station, site.mock, seed);
     this.absorptionDbKm = absorptionOf(site.air);
     this.front = array && {
-      antenna: antennaOf(id, array, site, new Random(seed, id, 'array')),
+      antenna: antennaOf(id, array, site, seed, kept),
       detector: detectorOf(array, site.mock.receiver, new Random(seed, id, 'receiver')),
     };
   }
@@ -131,14 +133,17 @@ function antennaOf(
   id: string,
   array: FrontEnd,
   { stations, mock, air }: Site,
-  random: Random,
+  seed: string,
+  kept?: KeptAntennas,
 ): Antenna {
   if (array.steering === 'mechanical') return (array.metered ? realHorn : horn)(array.beamwidthRad);
   const real = mock.arrays?.[id] ?? mock.array;
   const codebook = real?.codebook ?? stations.find((station) => station.id === id)?.array?.codebook;
   if (!real && !codebook) return idealLens(array.beams, array.rows);
   const settings = { ...(real ?? realArray.parse({})), codebook };
-  return new ElementArray(array.beams, array.rows, settings, LIGHT_M_S / air.frequency_hz, random);
+  const parts = [array.beams, array.rows, settings, LIGHT_M_S / air.frequency_hz] as const;
+  const make = (): Antenna => new ElementArray(...parts, new Random(seed, id, 'array'));
+  return kept?.get([seed, id, parts], array.beams, make) ?? make();
 }
 
 function absorptionOf(air: Site['air']): number {

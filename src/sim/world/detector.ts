@@ -65,7 +65,8 @@ export function energiesDbm(
     let im = meanNoise * random.normal();
     const flicker = flickerDb ? Math.sqrt(fromDb(flickerDb * random.normal())) : 1;
     for (const source of sources) {
-      const [a, b] = source.gain(aim);
+      // Not as [a, b], which would make an iterator for every beam of every ray.
+      const { 0: a, 1: b } = source.gain(aim);
       re += flicker * (a * source.re - b * source.im);
       im += flicker * (a * source.im + b * source.re);
     }

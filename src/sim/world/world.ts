@@ -19,6 +19,7 @@ import type { Aim } from './antenna.js';
 import { Channel, type DirectRay, type Source } from './channel.js';
 import { stamp, type Crystal } from './crystal.js';
 import { energiesDbm } from './detector.js';
+import type { KeptAntennas } from './kept-antennas.js';
 import type { Motion } from './motion.js';
 import { Room } from './room.js';
 import { areaInView, type Scenario } from './scenario.js';
@@ -49,6 +50,7 @@ export class World {
   constructor(
     scenario: Scenario,
     readonly seed: string,
+    kept?: KeptAntennas,
   ) {
     const { site, layout } = scenario;
     const room = new Room(site.mock, areaInView(layout), seed);
@@ -58,7 +60,7 @@ export class World {
     this.pathDigests = scenario.pathDigests;
     this.motions = scenario.motions(seed);
     this.channels = new Map(
-      layout.stations.map((station) => [station.id, new Channel(station, site, room, seed)]),
+      layout.stations.map((station) => [station.id, new Channel(station, site, room, seed, kept)]),
     );
   }
 

@@ -21,7 +21,7 @@ export function parseYaml<T>(text: string, file: string, schema: z.ZodType<T>, c
     throw new BeamlockError(code, `${place(syntaxError.pos[0])}: ${syntaxError.message}`);
   }
   const comma = findDecimalComma(document, text);
-  if (comma) throw new BeamlockError(code, `${place(comma.offset)}: ${comma.problem}`);
+  const doubt = comma && `${place(comma.offset)}: ${comma.problem}`;
   let data: unknown;
   try {
     data = document.toJS({ maxAliasCount: MAX_ALIAS_COUNT });
@@ -32,6 +32,9 @@ export function parseYaml<T>(text: string, file: string, schema: z.ZodType<T>, c
     );
     throw new BeamlockError(code, `${file}: ${problem}`);
   }
+  if (doubt && !schema.safeParse(data).success) throw new BeamlockError(code, doubt);
+  // Such a file has always opened, so it still does.
+  if (doubt) process.emitWarning(`${doubt}. It is read as the second.`, 'BeamlockWarning');
   return validate(data, schema, code, (path) => place(offsetOf(document, path)));
 }
 

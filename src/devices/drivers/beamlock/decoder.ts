@@ -6,14 +6,16 @@ import type { Device } from '../../../site/devices.js';
 import { decodeReply, type Reply } from '../../protocol/replies.js';
 import { decodeRequest, type Request } from '../../protocol/requests.js';
 import type { Decoder, Report } from '../driver.js';
-import { capacityOf } from './identity.js';
+import { capacityOf, MAX_QUEUE } from './identity.js';
 
 export function beamlockDecoder(device: Device): Decoder {
   let awaited: { sequence: number; request: Request; timeS: number }[] = [];
-  let capacity = 1;
+  // A later part of a recording may have no greeting, and its device may have had a queue.
+  let capacity = MAX_QUEUE;
   return {
     sent(line, timeS) {
       const decoded = decodeRequest(line);
+      if ('request' in decoded && decoded.request.word === 'HELLO') [capacity, awaited] = [1, []];
       if (awaited.length >= capacity) awaited.shift();
       if ('request' in decoded)
         awaited.push({ sequence: decoded.sequence, request: decoded.request, timeS });

@@ -1,6 +1,6 @@
 import type { Codebook } from '../../../beams/codebook.js';
 import type { Sines } from '../../../beams/direction.js';
-import { logLikelihoodRatio } from '../../../beams/noise.js';
+import { logLikelihood } from '../../../beams/noise.js';
 import { Reception } from '../../../beams/reception.js';
 import type { Scan } from '../../../beams/scan.js';
 import { entryOf } from '../../../maths/collections.js';
@@ -20,6 +20,8 @@ export class Energies {
   readonly leastSignal: number;
   /** The mean of each beam's readings, and that mean's variance with no signal. */
   readonly byBeam = new Map<number, { energy: number; variance: number }>();
+  /** The same as a list, with the likelihood of noise alone, since hundreds of guesses are weighed against it. */
+  private readonly list: { beam: number; energy: number; variance: number; ofNoise: number }[];
 
   constructor(
     readonly codebook: Codebook,
@@ -38,15 +40,21 @@ export class Energies {
       );
     for (const [beam, { mean = 1, count }] of readings)
       this.byBeam.set(beam, { energy: Math.max(1e-6, mean), variance: variance / count });
+    this.list = Array.from(this.byBeam, ([beam, { energy, variance }]) => ({
+      beam,
+      energy,
+      variance,
+      ofNoise: logLikelihood(energy, 0, variance),
+    }));
   }
 
   /** ln of their likelihood with a signal from a direction, over that with none. */
   logRatio(from: Sines, signal: number, lobe: Sines): number {
     let total = 0;
-    for (const [beam, { energy, variance }] of this.byBeam) {
+    for (const { beam, energy, variance, ofNoise } of this.list) {
       const part = signal * this.codebook.gain(beam, from, lobe);
       if (part * part > NEGLIGIBLE ** 2 * variance)
-        total += logLikelihoodRatio(energy, part, variance);
+        total += logLikelihood(energy, part, variance) - ofNoise;
     }
     return total;
   }
@@ -54,7 +62,9 @@ export class Energies {
   /** The same for one beam by itself, with a weak signal on its axis. */
   promiseOf(beam: number): number {
     const { energy, variance } = this.byBeam.get(beam)!;
-    return logLikelihoodRatio(energy, 3 * this.leastSignal, variance);
+    return (
+      logLikelihood(energy, 3 * this.leastSignal, variance) - logLikelihood(energy, 0, variance)
+    );
   }
 
   /** What the best of these beams gets of a signal. Beside a codebook's last beam, that is far less than all. */

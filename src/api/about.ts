@@ -1,0 +1,1 @@
+export { DESCRIPTION, VERSION } from '../outputs/provenance.js';

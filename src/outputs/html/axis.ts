@@ -1,0 +1,25 @@
+export type Range = readonly [low: number, high: number];
+
+export const short = (value: number): number => Number(value.toPrecision(7));
+
+/** Never empty. */
+export function extent(values: readonly number[]): Range {
+  const low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
+  const high = values.reduce((a, b) => Math.max(a, b), low);
+  return high - low > 1e-9 ? [low, high] : [low - 1, high + 1];
+}
+
+export function padded([low, high]: Range): Range {
+  const margin = 0.04 * (high - low);
+  return [low - margin, high + margin];
+}
+
+/** Round numbers, at most eight. */
+export function ticks([low, high]: Range): number[] {
+  const decade = 10 ** Math.floor(Math.log10((high - low) / 6));
+  const step = decade * ([1, 2, 5].find((factor) => (high - low) / (factor * decade) <= 7) ?? 10);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
+    short((first + i) * step),
+  );
+}
