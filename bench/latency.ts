@@ -1,7 +1,7 @@
 import { influxd } from '../test/support/influxd.js';
 import { isInstalled } from '../test/support/system.js';
 import { bareSerialport, live, pyserialLoop, type Timing } from './contest.js';
-import { portedSite } from './ported.js';
+import { portedSite, STRONG } from './ported.js';
 import { lastRelease, RELEASE } from './release.js';
 import { repeated, spread } from './spread.js';
 import { table } from './table.js';
@@ -20,10 +20,12 @@ export async function latency(): Promise<void> {
   );
   try {
     for (const rateHz of [20, 200]) {
-      const site = portedSite({ rateHz }, labSite);
+      const site = portedSite({ ...STRONG, rateHz }, labSite);
       const released = await live(site, SECONDS, { program });
       const runs = await repeated(async () => {
-        const queued = await live(portedSite({ rateHz, queue: 8 }, labSite), SECONDS, { flags });
+        const queued = await live(portedSite({ ...STRONG, rateHz, queue: 8 }, labSite), SECONDS, {
+          flags,
+        });
         if (influx && !queued.summary.influx?.written) throw new Error('InfluxDB got no points');
         return new Map<string, Timing | undefined>([
           ['beamlock, queue=8', queued],

@@ -11,7 +11,11 @@ export interface Link {
   readonly baud?: number;
   readonly queue?: number;
   readonly seed?: number;
+  readonly txPowerDbm?: number;
 }
+
+/** The power of config/room.yaml. At that of config/lab.yaml, 64 beams make a faint link, which costs more to track. */
+export const STRONG = { txPowerDbm: 30 };
 
 interface Written {
   readonly stations: readonly { id: string; array: object; radio: object }[];
@@ -20,7 +24,7 @@ interface Written {
 
 /** As a user would write it, so that the last release reads it too if its keys are old enough. */
 export function portedSite(
-  { rateHz, heldMs, baud, queue, seed = 1 }: Link,
+  { rateHz, heldMs, baud, queue, seed = 1, txPowerDbm }: Link,
   path = inCheckout('config/room.yaml'),
 ): object {
   const site = parse(readFileSync(path, 'utf8')) as Written;
@@ -34,6 +38,7 @@ export function portedSite(
     mock: {
       ...site.mock,
       seed,
+      ...(txPowerDbm !== undefined && { tx_power_dbm: txPowerDbm }),
       queue,
       pace: baud !== undefined,
       faults: heldMs ? [{ kind: 'late', delay_s: heldMs / 1000 }] : [],

@@ -1,12 +1,13 @@
 import { median } from '../src/core/maths/statistics.js';
 import { bareSerialport, live } from './contest.js';
 import { inCheckout, requireSameReplay } from './harness.js';
-import { portedSite } from './ported.js';
-import { repeated, RUNS, spread } from './spread.js';
+import { portedSite, STRONG } from './ported.js';
+import { repeated, spread } from './spread.js';
 import { table } from './table.js';
 
-const SECONDS = 10;
-const RATES_HZ = [200, 500, 1000];
+const SECONDS = 20;
+const RUNS = 3;
+const RATES_HZ = [200, 300, 500, 1000];
 
 export async function rate(): Promise<void> {
   const row = table(`Slot rate: the median of ${RUNS} runs, and their range`, [
@@ -19,12 +20,12 @@ export async function rate(): Promise<void> {
     'Holds',
   ]);
   for (const rateHz of RATES_HZ) {
-    const site = portedSite({ rateHz, queue: 8 }, inCheckout('config/lab.yaml'));
+    const site = portedSite({ ...STRONG, rateHz, queue: 8 }, inCheckout('config/lab.yaml'));
     const runs = await repeated(async (i) => {
       const run = await live(site, SECONDS);
       if (i === 0) await requireSameReplay(run);
       return { ...run, bare: await bareSerialport(run) };
-    });
+    }, RUNS);
     const missedPct = runs.map((run) => run.missedPct);
     row(
       rateHz,

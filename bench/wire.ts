@@ -2,7 +2,7 @@
 import { median } from '../src/core/maths/statistics.js';
 import { bareSerialport, live, type Live } from './contest.js';
 import { requireSameReplay } from './harness.js';
-import { portedSite, type Link } from './ported.js';
+import { portedSite, STRONG, type Link } from './ported.js';
 import { lastRelease, RELEASE } from './release.js';
 import { repeated, spread } from './spread.js';
 import { table } from './table.js';
@@ -13,7 +13,7 @@ const LINKS: readonly (Link & { seconds: number })[] = [
   { rateHz: 40, heldMs: 16, seconds: 20 },
   { rateHz: 5, seconds: 40 },
 ];
-const PACED = { baud: 921_600, heldMs: 1 };
+const PACED = { ...STRONG, baud: 921_600, heldMs: 1 };
 const PACED_SECONDS = 8;
 
 const cutPct = ({ summary }: Live): number => (100 * summary.cut_slots) / summary.slots;
@@ -63,14 +63,12 @@ export async function paced(): Promise<void> {
     'Bare, ms',
     'Holds',
   ]);
-  for (const [name, queue, build] of [
-    [RELEASE, undefined, program],
-    ['now, no queue', undefined, undefined],
-    ['now, queue=8', 8, undefined],
+  for (const [name, fromHz, queue, build] of [
+    [RELEASE, 64, undefined, program],
+    ['now, no queue', 100, undefined, undefined],
+    ['now, queue=8', 160, 8, undefined],
   ] as const) {
-    for (const rateHz of [80, 100, 125, 160, 200, 250, 320].filter(
-      (rate) => !queue || rate >= 160,
-    )) {
+    for (const rateHz of [64, 80, 100, 125, 160, 200, 250, 320].filter((rate) => rate >= fromHz)) {
       const site = portedSite({ ...PACED, rateHz, queue }, labSite);
       const runs = await repeated(() => live(site, PACED_SECONDS, { program: build }), RUNS);
       const lostPct = runs.map((run) => cutPct(run) + run.missedPct);

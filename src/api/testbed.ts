@@ -74,7 +74,7 @@ export async function openTestbed(
     options.calibration === undefined ? undefined : loadCalibration(options.calibration, site);
   const influx = options.influx === undefined ? undefined : parseInfluxUrl(options.influx);
 
-  if (isFast(site)) await warmUp(tracker);
+  if (isFast(site)) await warmUp(site, tracker, folder !== undefined);
   const transports = options.mock ? await mockTransports(site) : deviceTransports(site);
   const inputs = { site: pathOf(source), set: options.set, calibration: options.calibration };
   return startRun(transports, { ...options, run, tracker, calibration, influx, folder, inputs });

@@ -52,6 +52,8 @@ export class Port {
   /** Ends each request that waits for an answer. */
   private readonly pending = new Map<(status: Outcome['status']) => void, Subscription>();
   private linesSent = 0;
+  /** What `together` is holding back. */
+  private held?: { text: string; connection?: Connection };
 
   constructor(
     readonly device: Device,
@@ -132,6 +134,18 @@ export class Port {
     });
   }
 
+  /** All that `act` sends goes in one write, which is one system call, and one packet on USB or TCP. */
+  together<T>(act: () => T): T {
+    if (this.held || !this.state$.value.controls?.queues) return act();
+    const held: Port['held'] = (this.held = { text: '' });
+    try {
+      return act();
+    } finally {
+      this.held = undefined;
+      held.connection?.write(held.text);
+    }
+  }
+
   /** Leaves the device safe and idle, or gives up. */
   park(): Observable<Outcome> {
     return Deadline.within(this.clock, this.driver.parkS ?? PARK_S, (deadline) =>
@@ -187,7 +201,9 @@ export class Port {
             this.reports$.next({ report, timeS });
         }
         if (!this.health.up) recent.sent = (recent.sent + text).slice(-RECENT_BYTES);
-        connection.write(text);
+        if (!this.held) return connection.write(text);
+        this.held.text += text;
+        this.held.connection = connection;
       };
 
       // An unplugged serial port may raise no event at all, and spin the CPU until it is closed.

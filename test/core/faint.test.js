@@ -30,6 +30,11 @@ describe('a faint link', () => {
     });
   }
 
+  it('is held at 400 slots a second, where slots are weighed together', async () => {
+    const { figures } = await walkThrough(changed(faint, {}, { rate_hz: 400 }), 1, 12);
+    expect(figures.aligned_pct).to.be.at.least(93);
+  });
+
   it('is held better by stations together than by each alone', async () => {
     const site = OTHER_ROOMS['faint, no ranges'];
     const [together, alone] = [

@@ -62,3 +62,20 @@ describe('a request to a port', () => {
     expect(port.health.timeouts).to.equal(0);
   });
 });
+
+it('sends what a device may queue in one write', () => {
+  const writes = [];
+  const driver = {
+    baud: 9600,
+    silenceS: 60,
+    decoder: () => ({ received: () => [] }),
+    control: (link) => of({ queues: true, send: link.send }),
+  };
+  const cable$ = concat(of({ data$: NEVER, write: (text) => writes.push(text) }), NEVER);
+  const port = new Port({ name: 'a' }, driver, cable$, new VirtualClock());
+  port.connect().subscribe();
+  const { send } = port.state$.value.controls;
+  port.together(() => ['1\n', '2\n'].forEach(send));
+  send('3\n');
+  expect(writes).to.deep.equal(['1\n2\n', '3\n']);
+});

@@ -91,7 +91,8 @@ export class StationLine {
   }
 
   start(work$: Observable<unknown>): Errand {
-    const work = work$.subscribe({ error: this.fail });
+    const subscribe = (): Subscription => work$.subscribe({ error: this.fail });
+    const work = this.ports.array?.together(subscribe) ?? subscribe();
     this.errands.add(work);
     work.add(() => this.errands.delete(work));
     return new Errand(work);

@@ -15,14 +15,22 @@ export async function hostOnPty(mock: MockDevice, stableName: boolean): Promise<
   const link = folder && join(folder, mock.device.name.replace('/', '-'));
   let terminal: Terminal | undefined;
   let closed = false;
+  let replies: string | undefined;
 
   function unplug(): void {
     if (link) rmSync(link, { force: true });
     terminal?.close();
     terminal = undefined;
   }
+  /** Replies that follow each other at once leave together, as in one USB packet. */
+  function receive(bytes: string): void {
+    replies = '';
+    mock.receive(bytes);
+    if (replies) terminal?.write(replies);
+    replies = undefined;
+  }
   async function plugIn(): Promise<string> {
-    const { path } = (terminal = await openTerminal((bytes) => mock.receive(bytes)));
+    const { path } = (terminal = await openTerminal(receive));
     if (closed) unplug();
     else if (link) symlinkSync(path, link);
     return link ?? path;
@@ -30,7 +38,10 @@ export async function hostOnPty(mock: MockDevice, stableName: boolean): Promise<
 
   const port = await plugIn();
   if (!mock.plugged$.value) unplug();
-  const subscription = mock.output$.subscribe((bytes) => terminal?.write(bytes));
+  const subscription = mock.output$.subscribe((bytes) => {
+    if (replies === undefined) terminal?.write(bytes);
+    else replies += bytes;
+  });
   subscription.add(
     mock.plugged$
       .pipe(

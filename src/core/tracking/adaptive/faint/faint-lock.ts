@@ -38,11 +38,16 @@ const [REPEATED_BEAMS, MAX_REPEATS, MAX_PILOTS] = [3, 3, 14];
 /** Even on a path that is held, one slot in twenty may be blocked. */
 const LEAST_ABSENCE = 0.05;
 
+/** Quicker slots are weighed together. No user moves far in this time, and weighing is most of a slot's work. */
+const LEAST_STEP_S = 0.0099;
+
 export class FaintLock {
   private readonly random: Random;
   private readonly floors = new IdleFloors();
   private held?: Trail;
   private lead: Trail;
+  private weighedS = -Infinity;
+  private waiting: Scan[] = [];
 
   constructor(
     private readonly station: Listener,
@@ -101,7 +106,10 @@ export class FaintLock {
     scans: readonly Scan[],
     guide?: Bearing,
   ): Measurement[] {
-    const energies = new Energies(codebookOf(this.station), scans, reception, this.floors);
+    this.waiting.push(...scans);
+    if (timeS - this.weighedS < LEAST_STEP_S) return [];
+    const energies = new Energies(codebookOf(this.station), this.waiting, reception, this.floors);
+    [this.weighedS, this.waiting] = [timeS, []];
     this.held?.update(timeS, energies);
     if (this.held && this.held.logOdds < GIVEN_UP) [this.lead, this.held] = [this.held, undefined];
     else this.weighLead(timeS, energies, this.held?.lobe ?? known, guide);

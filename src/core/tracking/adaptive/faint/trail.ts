@@ -47,22 +47,15 @@ export class Trail {
   logOdds = -Infinity;
   /** All equally likely. */
   guesses: readonly Readonly<Guess>[] = [];
+  /** The means of the guesses. */
+  signal = NaN;
+  lobe: Sines = { across: NaN, up: NaN };
   private timeS = 0;
 
   constructor(
     private readonly station: Listener,
     private readonly random: Random,
   ) {}
-
-  get signal(): number {
-    return sum(this.guesses.map(({ signal }) => signal)) / this.guesses.length;
-  }
-
-  get lobe(): Sines {
-    const meanOf = (axis: keyof Sines): number =>
-      sum(this.guesses.map(({ lobe }) => lobe[axis])) / this.guesses.length;
-    return { across: meanOf('across'), up: meanOf('up') };
-  }
 
   bearing(timeS: number): Bearing {
     const aheadS = timeS - this.timeS;
@@ -105,6 +98,15 @@ export class Trail {
     const weights = logWeights.map((logWeight) => Math.exp(logWeight - most));
     this.logOdds = most + Math.log(sum(weights));
     this.guesses = this.draw(weights).map((i) => all[i]!.guess);
+    let [signal, across, up] = [0, 0, 0];
+    for (const guess of this.guesses) {
+      signal += guess.signal;
+      across += guess.lobe.across;
+      up += guess.lobe.up;
+    }
+    const { length } = this.guesses;
+    this.signal = signal / length;
+    this.lobe = { across: across / length, up: up / length };
   }
 
   private moved(
