@@ -12,10 +12,18 @@ export function loadSite(source: string | SiteInput, settings?: Settings): Site 
 }
 
 function siteOf(source: string | SiteInput): Site {
-  if (typeof source !== 'string') return validate(source, siteSchema, 'BAD_SITE', () => 'site');
-  const site = parseYaml(readText(source, 'BAD_SITE'), source, siteSchema, 'BAD_SITE');
+  if (typeof source !== 'string')
+    return unshared(validate(source, siteSchema, 'BAD_SITE', () => 'site'));
+  const site = unshared(parseYaml(readText(source, 'BAD_SITE'), source, siteSchema, 'BAD_SITE'));
   anchorPaths(site, dirname(source));
   return site;
+}
+
+/** Stations that share a YAML anchor, or an object, get copies, so that a change to one is not to all. */
+function unshared<T>(value: T): T {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(unshared) as T;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, unshared(each)])) as T;
 }
 
 /** A tracker or driver is a module if its name looks like a path. */

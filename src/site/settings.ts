@@ -15,8 +15,7 @@ const isBranch = (value: unknown): value is Branch => typeof value === 'object' 
 export function withSettings(site: Site, settings: Settings = {}): Site {
   const entries = Object.entries(settings);
   if (entries.length === 0) return site;
-  // Through JSON, so that stations which share a YAML anchor do not share the change.
-  const changed = JSON.parse(JSON.stringify(site)) as Branch;
+  const changed = structuredClone(site) as Branch;
   for (const [key, value] of entries)
     assign(changed, key.replace(/\[(\w+|\*)\]/g, '.$1'), value, key);
   const given = entries.map(([key, value]) => `${key}=${textOf(value)}`).join(' ');

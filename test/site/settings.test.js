@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { startMocks } from '../../src/api/mocks.js';
 import { loadSite } from '../../src/site/load.js';
 import { withSettings } from '../../src/site/settings.js';
 import { scratchFile } from '../support/system.js';
@@ -40,6 +41,13 @@ describe('a site key that is set', () => {
       [0, 0],
       [7, 8],
     ]);
+  });
+
+  it('is on a site whose stations each get a mock of their own, though they share an anchor', async () => {
+    const mocks = await startMocks(site, { tcp: true });
+    mocks.stop();
+    const [a, b] = mocks.site.stations.map(({ array }) => array?.port);
+    expect(a).not.to.equal(b);
   });
 
   for (const [key, value, message] of [
