@@ -31,6 +31,7 @@ export function portedSite(
   return {
     ...site,
     rate_hz: rateHz,
+    truth: { baud },
     stations: site.stations.map(({ array, radio, ...station }) => {
       const link = { port: `/dev/${station.id}`, baud };
       return { ...station, array: { ...array, beams: 64, ...link }, radio: { ...radio, ...link } };

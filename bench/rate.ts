@@ -5,9 +5,9 @@ import { portedSite, STRONG } from './ported.js';
 import { repeated, spread } from './spread.js';
 import { table } from './table.js';
 
-const SECONDS = 20;
+const SECONDS = 15;
 const RUNS = 3;
-const RATES_HZ = [200, 300, 500, 1000];
+const RATES_HZ = [200, 500, 1000];
 
 export async function rate(): Promise<void> {
   const row = table(`Slot rate: the median of ${RUNS} runs, and their range`, [

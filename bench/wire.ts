@@ -14,7 +14,7 @@ const LINKS: readonly (Link & { seconds: number })[] = [
   { rateHz: 5, seconds: 40 },
 ];
 const PACED = { ...STRONG, baud: 921_600, heldMs: 1 };
-const PACED_SECONDS = 8;
+const PACED_SECONDS = 12;
 
 const cutPct = ({ summary }: Live): number => (100 * summary.cut_slots) / summary.slots;
 
@@ -65,8 +65,8 @@ export async function paced(): Promise<void> {
   ]);
   for (const [name, fromHz, queue, build] of [
     [RELEASE, 64, undefined, program],
-    ['now, no queue', 100, undefined, undefined],
-    ['now, queue=8', 160, 8, undefined],
+    ['now, no queue', 80, undefined, undefined],
+    ['now, queue=8', 125, 8, undefined],
   ] as const) {
     for (const rateHz of [64, 80, 100, 125, 160, 200, 250, 320].filter((rate) => rate >= fromHz)) {
       const site = portedSite({ ...PACED, rateHz, queue }, labSite);

@@ -22,7 +22,7 @@ export interface TestbedOptions extends RecordingOptions {
   readonly mock?: boolean;
   /** A built-in tracker's name, a module's path, or a definition. Default: the site's. */
   readonly tracker?: string | TrackerDefinition;
-  /** Changes to the site. The other options go before these. */
+  /** Changes to the site. The other options override these. */
   readonly set?: Settings;
   readonly rateHz?: number;
   /** Ends the run after this many. */

@@ -19,5 +19,8 @@ describe('the time that a slot may measure', () => {
     expect(after([3, 0.02, true], [99, 0.001, false])).to.equal(0.02);
   });
 
+  it('is 95 % of it where requests may outlast their slot', () =>
+    expect(new Allowance(10, true).seconds).to.equal(0.095));
+
   it('is at most 3 s', () => expect(after([99, 1, true])).to.equal(3));
 });

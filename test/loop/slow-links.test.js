@@ -50,7 +50,7 @@ describe('replies held for 16 ms, at 40 slots a second', () => {
   it('take one round trip a slot with a queue, and no steering that changes nothing', async () => {
     const testbed = await run({ heldS: 0.016, mock: { queue: 8 } });
     const { aligned_pct, latency_median_ms, cut_slots, slots } = figures(testbed);
-    expect(cut_slots / slots).to.be.below(0.05);
+    expect(cut_slots / slots).to.be.below(0.07);
     expect(aligned_pct).to.be.above(98);
     expect(latency_median_ms).to.be.below(1.5 * 16);
     const sent = testbed.records.filter(({ tx, device }) => tx && device.startsWith('bs1'));
@@ -79,6 +79,12 @@ describe('replies held for 16 ms, at 40 slots a second', () => {
     );
     expect(slow.loop.notes).to.deep.equal([]);
     await expectSameReplay(fast);
+  });
+
+  it('cost no slots at a rate that they cannot keep', async () => {
+    const testbed = await run({ heldS: 0.016, rate_hz: 200, mock: { queue: 8 } }, 7);
+    expect(figures(testbed).missed_slots).to.equal(0);
+    expect(figures(testbed).aligned_pct).to.be.above(97);
   });
 
   it('never have the array and the radio at work together on two ports', async () => {

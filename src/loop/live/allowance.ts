@@ -2,6 +2,8 @@
 
 /** The share of a slot that measuring may take; the rest is for steering. */
 export const MEASURING_SHARE = 0.8;
+/** Where requests may outlast their slot, steering needs no time of its own. */
+const LATE_SHARE = 0.95;
 /** Fewer slots in a row than this may be the host's own delay. */
 const STARVED_SLOTS = 3;
 const MOST_S = 3;
@@ -17,8 +19,11 @@ export class Allowance {
   private isTold = false;
   private tookS = 0;
 
-  constructor(private readonly rateHz: number) {
-    this.seconds = this.usualS = MEASURING_SHARE / rateHz;
+  constructor(
+    private readonly rateHz: number,
+    takesLate = false,
+  ) {
+    this.seconds = this.usualS = (takesLate ? LATE_SHARE : MEASURING_SHARE) / rateHz;
   }
 
   /** `isStarved` is whether the deadline ended most stations' searches. */

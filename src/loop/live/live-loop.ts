@@ -78,7 +78,7 @@ export class LiveLoop implements SlotContext {
   ) {
     this.searches = takesLate ? new Set() : undefined;
     this.deviceState = new DeviceState(ports);
-    this.allowance = new Allowance(slotClock.rateHz);
+    this.allowance = new Allowance(slotClock.rateHz, takesLate);
 
     for (const port of ports) {
       const { roles, station } = port.device;

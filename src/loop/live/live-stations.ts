@@ -228,7 +228,8 @@ export class LiveStations implements Stations {
 
   *settle(steering: Observable<unknown>[], spare: () => Observable<unknown>[]): Steps<Settled> {
     const { slotClock, deviceState } = this.loop;
-    this.slotEnd.set(slotClock.nextDueS);
+    // Steering that goes on by itself is not worth a missed slot.
+    this.slotEnd.set(this.loop.searches ? slotClock.startableDueS : slotClock.nextDueS);
     yield inTurn(this.settling(steering, spare)).pipe(finalize(() => this.slotEnd.cancel()));
     const { missed, dueS } = this.tick;
     const timing = {

@@ -35,7 +35,7 @@ export class SlotClock {
     let cancel = (): void => undefined;
     const wake = (): void => {
       const nowS = this.clock.nowS();
-      const slot = Math.max(this.next, Math.ceil((nowS - originS) * this.rateHz - LATEST_START));
+      const slot = this.startable(nowS - originS);
       if (nowS < dueS(slot)) {
         cancel = this.clock.at(dueS(slot), wake);
         return;
@@ -50,10 +50,19 @@ export class SlotClock {
     return () => cancel();
   });
 
+  /** When the next slot that can still start is due, which may be just past. */
+  get startableDueS(): number {
+    return (this.originS ?? 0) + this.startable(this.timeS) / this.rateHz;
+  }
+
   /** When the first slot after now is due. */
   get nextDueS(): number {
     return (
       (this.originS ?? 0) + Math.max(this.next, Math.ceil(this.timeS * this.rateHz)) / this.rateHz
     );
+  }
+
+  private startable(timeS: number): number {
+    return Math.max(this.next, Math.ceil(timeS * this.rateHz - LATEST_START));
   }
 }
