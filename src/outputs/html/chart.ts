@@ -50,7 +50,7 @@ const SYMBOLS = [
   'm0 5l4.5 -8h-9z',
   'm-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0z',
 ];
-const [LEFT, TOP, WIDTH, HEIGHT, LEGEND] = [62, 32, 380, 270, 130];
+const [LEFT, TOP, WIDTH, HEIGHT, LEGEND] = [70, 32, 380, 270, 130];
 const MAX_LEGEND = 14;
 const MAX_LABELLED_RULES = 20;
 /** In characters. */
