@@ -93,7 +93,10 @@ describe('figures that must not flatter', () => {
     it('do not hide a blockage during which truth is late', async () => {
       const span = { at_s: 1, for_s: 3 };
       const faults = [{ kind: 'late', ...span, delay_s: 0.06 }];
-      const { live, summary } = await run(lab({ blockages: [span], faults }, { tracker: 'adaptive' }), 5);
+      const { live, summary } = await run(
+        lab({ blockages: [span], faults }, { tracker: 'adaptive' }),
+        5,
+      );
       expect(live.scored_slots).to.be.within(25, 41);
       expect(summary.notes.join()).to.match(/Only \d+ of \d+ slots had truth/);
       expect(verdict(live, 'success_pct>=10')).to.match(/only \d+ of \d+ slots had truth/);

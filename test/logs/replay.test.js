@@ -4,7 +4,7 @@ import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { replay } from '../../src/api/replay.js';
 import { FAULT_KINDS } from '../../src/site/mock-schema.js';
-import { readOutput, readRows, ROOT } from '../support/cli.js';
+import { readOutput, ROOT } from '../support/cli.js';
 import { figuresOf, variant } from '../support/sites.js';
 import { failure, scratch, scratchFile } from '../support/system.js';
 import { virtualTestbed } from '../support/virtual.js';

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import { replay } from '../../src/api/replay.js';
 import { vetDriver } from '../../src/devices/drivers/vet-driver.js';
-import { beamlock, readOutput } from '../support/cli.js';
+import { beamlock, readOutput, readRows, ROOT } from '../support/cli.js';
 import { figuresOf, variant } from '../support/sites.js';
 import { scratch, scratchFile } from '../support/system.js';
 import { virtualTestbed } from '../support/virtual.js';
@@ -114,6 +115,19 @@ describe('replies held for 16 ms, at 40 slots a second', () => {
     expect(Object.values(links).map(({ late_replies }) => late_replies)).to.deep.equal([
       0, 0, 0, 0,
     ]);
+  });
+
+  it('open from the golden recording, in which searches are behind', async () => {
+    const out = scratch();
+    const { slots, cut_slots, position_rmse_m } = await replay(
+      join(ROOT, 'test/golden/recording-v1-behind.jsonl'),
+      { out },
+    );
+    expect([slots, cut_slots > 5]).to.deep.equal([20, true]);
+    expect(readRows(out, 'observations.csv').filter(({ range_m }) => range_m).length).to.be.above(
+      15,
+    );
+    expect(position_rmse_m).to.be.below(1);
   });
 
   it('are timed by check, which gives the rate and the cure', async () => {

@@ -191,7 +191,7 @@ export class Sounding {
 
   /** Ranges along the beam that has the user, if one has. */
   private *confirm(station: Listener, search: Search): Steps {
-    const { stations, user } = this;
+    const { stations } = this;
     const probe = this.probeOf(station);
     if (!station.radio || probe.scan.size === 0) return;
     const beam = search.along

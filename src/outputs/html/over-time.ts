@@ -43,7 +43,7 @@ export class OverTime {
     const gapsS = points.map(({ x }, i) => x - (points[i - 1]?.x ?? x));
     const usualS = median(gapsS.slice(1));
     return points.flatMap((point, i) =>
-      gapsS[i]! > GAP_RATIO * usualS ? [undefined, point] : [point],
+      (gapsS[i] ?? 0) > GAP_RATIO * usualS ? [undefined, point] : [point],
     );
   }
 
