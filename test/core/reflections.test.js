@@ -37,9 +37,10 @@ describe('what adaptive takes for a reflection', () => {
   it('is waited out for 5 s before it is called a knock', () => {
     const knockedAfter = (turnDeg, longM) => {
       const spell = (residual) => residual && { sinceS: 10, snapshots: 3, residual };
+      const spells = (residual) => ({ spell: spell(residual), steadySpell: spell(residual) });
       const watches = [
-        { sensor: angle, spell: spell(radians(turnDeg)) },
-        { sensor: range, spell: spell(longM) },
+        { sensor: angle, ...spells(radians(turnDeg)) },
+        { sensor: range, ...spells(longM) },
       ];
       return [0.9, 1, 4.9, 5].find((waitS) => knockOf(watches, 10 + waitS, () => true));
     };

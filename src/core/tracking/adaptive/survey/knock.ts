@@ -30,7 +30,9 @@ export function knockOf(
   timeS: number,
   wasSeenBefore: (sensor: Sensor, timeS: number) => boolean,
 ): Knock | undefined {
-  const disagreeing = watches.filter(({ spell }) => spell && spell.snapshots >= MIN_SNAPSHOTS);
+  const disagreeing = watches.filter(
+    ({ steadySpell }) => (steadySpell?.snapshots ?? 0) >= MIN_SNAPSHOTS,
+  );
   if (disagreeing.length === 0) return undefined;
   const residualIn = (some: readonly Watch[], kind: Sensor['kind']): number | undefined =>
     some.find(({ sensor }) => sensor.kind === kind)?.spell?.residual;
@@ -41,7 +43,7 @@ export function knockOf(
 
   const tiltRad = residualIn(disagreeing, 'elevation');
   const sensors = disagreeing.map(({ sensor }) => sensor);
-  const sinceS = Math.min(...disagreeing.map(({ spell }) => spell?.sinceS ?? timeS));
+  const sinceS = Math.min(...disagreeing.map(({ steadySpell }) => steadySpell?.sinceS ?? timeS));
   const wasSurveyed = sensors.some((sensor) => wasSeenBefore(sensor, sinceS - KNOCK_S));
   const mayBeReflection =
     (residualIn(watches, 'range') ?? 0) > 0 ||

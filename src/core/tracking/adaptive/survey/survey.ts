@@ -169,7 +169,7 @@ export class Survey {
     this.poses = unadjusted(this.prior);
     this.adjusting = undefined;
     this.knocks.clear();
-    for (const watch of this.watches.values()) watch.spell = undefined;
+    for (const watch of this.watches.values()) watch.endSpell();
   }
 
   /** A station that disagrees for long is forgotten, and learnt again from a wide prior. */

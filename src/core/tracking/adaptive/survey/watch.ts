@@ -8,6 +8,8 @@ import type { Sighting, Snapshot } from './snapshot.js';
 
 /** A sighting this many variances out disagrees. */
 export const DISAGREES = 4 ** 2;
+/** A residual leaps if it changes by half of itself, and this many standard deviations more. */
+const LEAP_SIGMAS = 4;
 /** A move counts towards the gain once it is this many standard deviations long. */
 const MOVE_SIGMAS = 8;
 const [MIN_GAINS, MAX_GAINS] = [8, 24];
@@ -27,6 +29,8 @@ export interface Spell {
 
 export class Watch {
   spell?: Spell;
+  /** The end of it in which the residual has not leapt. A knock's never does, and one reflection after another does. */
+  steadySpell?: Spell;
 
   /** What it reads for each unit that the others see the user move, if that is clearly not 1. */
   wrongGain?: number;
@@ -46,7 +50,11 @@ export class Watch {
   noteRelearning(timeS: number): void {
     this.relearnt++;
     this.relearntS = timeS;
-    this.spell = undefined;
+    this.endSpell();
+  }
+
+  endSpell(): void {
+    this.spell = this.steadySpell = undefined;
   }
 
   isFresh(timeS: number): boolean {
@@ -55,8 +63,19 @@ export class Watch {
 
   addResidual({ residual, surprise }: Judged, { timeS, spanS }: Snapshot): void {
     if (!this.isFresh(timeS)) this.relearnt = 0;
-    const { sinceS = timeS - spanS, snapshots = 0 } = this.spell ?? {};
-    this.spell = surprise > DISAGREES ? { sinceS, snapshots: snapshots + 1, residual } : undefined;
+    if (!(surprise > DISAGREES)) return this.endSpell();
+    const after = (spell?: Spell): Spell => ({
+      sinceS: spell?.sinceS ?? timeS - spanS,
+      snapshots: (spell?.snapshots ?? 0) + 1,
+      residual,
+    });
+    const last = this.spell?.residual ?? residual;
+    const sigma = Math.abs(residual) / Math.sqrt(surprise);
+    const hasLeapt =
+      Math.abs(residual - last) >
+      Math.max(Math.abs(residual), Math.abs(last)) / 2 + LEAP_SIGMAS * sigma;
+    this.spell = after(this.spell);
+    this.steadySpell = after(hasLeapt ? undefined : this.steadySpell);
   }
 
   /** `noise` is the variance of a sighting's error. */
