@@ -45,6 +45,8 @@ function timingOf({ summary }: Run): Timing {
   };
 }
 
+export const cutPct = ({ summary }: Run): number => (100 * summary.cut_slots) / summary.slots;
+
 async function recordingOf({ out }: Run): Promise<RecordingFile> {
   const file = await RecordingFile.open([await Source.open(join(out, 'recording.jsonl'))]);
   if (!file) throw new Error(`${out} has no recording`);

@@ -1,5 +1,5 @@
 import { median } from '../src/core/maths/statistics.js';
-import { bareSerialport, live } from './contest.js';
+import { bareSerialport, cutPct, live } from './contest.js';
 import { inCheckout, requireSameReplay } from './harness.js';
 import { portedSite, STRONG } from './ported.js';
 import { repeated, spread } from './spread.js';
@@ -31,7 +31,7 @@ export async function rate(): Promise<void> {
       rateHz,
       spread(missedPct),
       spread(runs.map(({ bare }) => bare.missedPct)),
-      spread(runs.map(({ summary }) => (100 * summary.cut_slots) / summary.slots)),
+      spread(runs.map(cutPct)),
       spread(runs.map(({ summary }) => summary.aligned_pct)),
       spread(runs.map(({ jitterP99Ms }) => jitterP99Ms)),
       median(missedPct) < 1 ? 'yes' : 'no',

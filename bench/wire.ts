@@ -1,6 +1,6 @@
 /** Mocks on pseudo-terminals that behave as slow links do. */
 import { median } from '../src/core/maths/statistics.js';
-import { bareSerialport, live, type Live } from './contest.js';
+import { bareSerialport, cutPct, live, type Live } from './contest.js';
 import { requireSameReplay } from './harness.js';
 import { portedSite, STRONG, type Link } from './ported.js';
 import { lastRelease, RELEASE } from './release.js';
@@ -15,8 +15,6 @@ const LINKS: readonly (Link & { seconds: number })[] = [
 ];
 const PACED = { ...STRONG, baud: 921_600, heldMs: 1 };
 const PACED_SECONDS = 12;
-
-const cutPct = ({ summary }: Live): number => (100 * summary.cut_slots) / summary.slots;
 
 export async function wire(): Promise<void> {
   const row = table(`Slow links in the room: the median of ${RUNS} seeds, and their range`, [

@@ -33,6 +33,14 @@ export interface Case {
   readonly tracker: TrackerDefinition;
 }
 
+/** Scenario by scenario. Workers know a case by its place in this order. */
+export function casesOf(
+  scenarios: readonly Scenario[],
+  trackers: readonly TrackerDefinition[],
+): Case[] {
+  return scenarios.flatMap((scenario) => trackers.map((tracker) => ({ scenario, tracker })));
+}
+
 /** The same runs of every case. */
 export function runBlock(cases: readonly Case[], block: Block): BlockResult[] {
   const kept = new KeptAntennas();

@@ -1,6 +1,6 @@
 /** Runs every tracker in every scenario, here or in other processes, with the same results. */
 import { setImmediate as breathe } from 'node:timers/promises';
-import { runBlock, type BlockResult, type Case } from '../../analysis/experiment/block.js';
+import { casesOf, runBlock, type BlockResult, type Case } from '../../analysis/experiment/block.js';
 import { Totals } from '../../analysis/experiment/totals.js';
 import { slotsPerRun } from '../../analysis/experiment/trial.js';
 import type { TrackerDefinition } from '../../core/tracking/tracker.js';
@@ -24,7 +24,7 @@ export async function runMonteCarlo(
   scenarios: readonly Scenario[],
   { runs, trackers, given, workers = 1, onProgress }: MonteCarlo,
 ): Promise<Totals[][]> {
-  const cases = scenarios.flatMap((scenario) => trackers.map((tracker) => ({ scenario, tracker })));
+  const cases = casesOf(scenarios, trackers);
   const totals = cases.map(({ scenario, tracker }) => {
     const { stations, users } = scenario.layout;
     return new Totals(

@@ -1,5 +1,6 @@
 /** A process that runs blocks of an experiment for its parent. */
 import {
+  casesOf,
   runBlock,
   type Block,
   type BlockResult,
@@ -26,15 +27,15 @@ export type Answer = { results: BlockResult[] } | { code: ErrorCode; message: st
 
 let all: Case[] | undefined;
 
-async function casesOf({ sites, trackers }: Plan): Promise<Case[]> {
+async function loadCases({ sites, trackers }: Plan): Promise<Case[]> {
   const definitions = await Promise.all(trackers.map(loadTracker));
   const scenarios = await Promise.all(sites.map(loadScenario));
-  return scenarios.flatMap((scenario) => definitions.map((tracker) => ({ scenario, tracker })));
+  return casesOf(scenarios, definitions);
 }
 
 async function answer({ cases, block, ...plan }: Job & Plan): Promise<Answer> {
   try {
-    const known = (all ??= await casesOf(plan));
+    const known = (all ??= await loadCases(plan));
     return {
       results: runBlock(
         cases.map((place) => known[place] as Case),
